@@ -1,0 +1,44 @@
+PYTHON ?= python3
+BOARD ?= icebreaker
+BIN := .venv/bin
+BENCHES ?= $(sort $(basename $(notdir $(wildcard bench/[a-z]*.py))))
+
+.PHONY: run setup test lint bitstream regress bench compiler
+
+run: compiler .venv/has-rtl
+	$(BIN)/beatwarp run --backend rtl --out out/demo
+
+setup: .venv/has-bench
+
+test: compiler .venv/has-test
+	$(BIN)/pytest -n auto --dist worksteal
+
+# mypy does not follow setuptools' folder mapping, so it gets links in the installed shape.
+lint: .venv/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	@rm -rf build/typed && mkdir -p build/typed/beatwarp
+	@for part in host/* model hw boards sim; do ln -s ../../../$$part build/typed/beatwarp/; done
+	MYPYPATH=build/typed $(BIN)/mypy -p beatwarp -p bench
+
+bitstream: .venv/has-$(if $(filter ulx3s,$(BOARD)),ecp5,fpga)
+	$(BIN)/beatwarp build --board $(BOARD) --out out/$(BOARD)
+
+regress: compiler .venv/has-test
+	$(BIN)/pytest -n auto --dist worksteal -m slow --junitxml out/regress/junit.xml
+
+bench: compiler .venv/has-bench
+	@for name in $(BENCHES); do echo "== $$name"; $(BIN)/python -m bench.$$name || exit; done
+
+compiler:
+	@command -v $(CXX) >/dev/null || \
+	  { echo "The simulated chip needs a C++ compiler: install g++ and run make again."; exit 1; }
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || \
+	  { echo "beatwarp needs Python 3.11 or later: install it, or name it with PYTHON=."; exit 1; }
+	$(PYTHON) -m venv .venv
+
+.venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[$*]'
+	@touch $@

@@ -1,0 +1,3 @@
+"""Pins, clocks, vendor primitives and bitstream builds."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The gateware, in Amaranth, free of vendor primitives."""
+
+__all__: list[str] = []

@@ -1,0 +1,64 @@
+"""What can be changed while the chip runs, and the registers that hold it."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .config import K_BITS, K_FRACTION_BITS, Config
+
+
+class Register(NamedTuple):
+    """A 16-bit word that the host can read and, if ``writable``, write."""
+
+    name: str
+    address: int
+    summary: str
+    writable: bool = True
+
+
+CORE_REGISTERS = (
+    Register("w_min", 0, "Radius of the band where entropy is lowest."),
+    Register("w_max", 1, "Radius of the band where entropy is highest."),
+    Register("k", 2, "Steepness of the band's sigmoid, in sixteenths."),
+    Register("step_penalty", 3, "Cost of a step off the diagonal, in distance counts."),
+    Register("family_threshold", 4, "A beat further than this from every template is new."),
+    Register("detector_floor", 5, "The weakest QRS that the detector accepts."),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The run-time settings, in the units of the definitions."""
+
+    w_min: int = 1
+    w_max: int = 10
+    k: float = 2.0
+    step_penalty: float = 0.1
+    """In variances of a normalised beat."""
+    family_threshold: float = 0.15
+    """In variances for each sample of the beat."""
+    detector_floor: int = 16
+
+    def registers(self, config: Config) -> dict[str, int]:
+        """The value of each core register. Raises ValueError for one that does not fit."""
+        variance = config.unit**2
+        scales_and_limits = {
+            "w_min": (1, config.max_radius),
+            "w_max": (1, config.max_radius),
+            "k": (1 << K_FRACTION_BITS, (1 << K_BITS) - 1),
+            "step_penalty": (variance, (1 << config.penalty_bits) - 1),
+            "family_threshold": (variance * config.beat_samples, config.distance_max),
+            "detector_floor": (1, 1023),
+        }
+        values = {}
+        for name, (scale, limit) in scales_and_limits.items():
+            value = getattr(self, name)
+            is_number = isinstance(value, int | float) and math.isfinite(value)
+            if not is_number or value < 0 or round(value * scale) > limit:
+                raise ValueError(f"{name} must be from 0 to {limit / scale:g}, not {value!r}.")
+            if scale == 1 and value != int(value):
+                raise ValueError(f"{name} must be a whole number, not {value!r}.")
+            values[name] = round(value * scale)
+        if self.w_min > self.w_max:
+            raise ValueError(f"w_min ({self.w_min}) must not be above w_max ({self.w_max}).")
+        return values
