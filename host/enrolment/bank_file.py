@@ -1,0 +1,117 @@
+"""A bank outside the chip: ``bank.json``, and the reads and writes that move it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..errors import BeatwarpError
+from ..model.contract.bank import BANK_REGISTERS, FAMILY_ADDRESS, FAMILY_FIELDS, TEMPLATE_ADDRESS
+from ..model.contract.config import Config
+from ..stored import parse_document, read_text
+
+FORMAT = "beatwarp-bank"
+VERSION = 1
+
+_SHAPE_FIELDS = ("beat_samples", "decimation", "sample_bits", "unit")
+"""The parts of a configuration that give a template its meaning."""
+_ADDRESSES = {register.name: register.address for register in BANK_REGISTERS}
+
+
+@dataclass(frozen=True)
+class StoredFamily:
+    """One slot, in the chip's signed words."""
+
+    fields: dict[str, int]
+    template: list[int]
+
+
+@dataclass(frozen=True)
+class StoredBank:
+    """The families of a chip's bank, in the order of their slots."""
+
+    config: Config
+    families: list[StoredFamily]
+    dominant: int = 0
+
+    def writes(self) -> list[tuple[int, int]]:
+        """The (address, unsigned word) writes that replace a chip's bank with this one."""
+        writes = [(_ADDRESSES["used"], 0)]
+        for slot, family in enumerate(self.families):
+            writes.append((_ADDRESSES["selected"], slot))
+            writes += enumerate((family.fields[name] for name in FAMILY_FIELDS), FAMILY_ADDRESS)
+            writes += enumerate(family.template, TEMPLATE_ADDRESS)
+        writes += [
+            (_ADDRESSES["dominant"], self.dominant),
+            (_ADDRESSES["used"], len(self.families)),
+        ]
+        return [(address, value & 0xFFFF) for address, value in writes]
+
+    @classmethod
+    def from_chip(
+        cls, read: Callable[[int], int], write: Callable[[int, int], object], config: Config
+    ) -> "StoredBank":
+        """Reads a chip's bank back. It writes only the register ``selected``."""
+
+        def signed_words(first: int, count: int) -> list[int]:
+            return [(read(first + offset) ^ 0x8000) - 0x8000 for offset in range(count)]
+
+        families = []
+        for slot in range(read(_ADDRESSES["used"])):
+            write(_ADDRESSES["selected"], slot)
+            values = signed_words(FAMILY_ADDRESS, len(FAMILY_FIELDS))
+            fields = dict(zip(FAMILY_FIELDS, values, strict=True))
+            families.append(
+                StoredFamily(fields, signed_words(TEMPLATE_ADDRESS, config.beat_samples))
+            )
+        return cls(config, families, read(_ADDRESSES["dominant"]))
+
+    def document(self) -> dict[str, Any]:
+        """The content of ``bank.json``."""
+        return {
+            "format": FORMAT,
+            "version": VERSION,
+            "config": {name: getattr(self.config, name) for name in _SHAPE_FIELDS},
+            "dominant": self.dominant,
+            "families": [family.fields | {"template": family.template} for family in self.families],
+        }
+
+
+def load_bank(path: str | PathLike[str], config: Config) -> StoredBank:
+    """Reads ``bank.json`` for a chip of this configuration, or says why it does not fit."""
+    document = parse_document(read_text(Path(path)), Path(path), FORMAT, VERSION)
+    try:
+        made_for = {name: document["config"][name] for name in _SHAPE_FIELDS}
+        families = [
+            StoredFamily(
+                {name: _word(entry[name]) for name in FAMILY_FIELDS},
+                [_word(value) for value in entry["template"]],
+            )
+            for entry in document["families"]
+        ]
+        dominant = _word(document["dominant"])
+    except (KeyError, TypeError) as error:
+        problem = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise BeatwarpError(f"{path} is damaged ({problem}): enrol again.") from None
+    for name, value in made_for.items():
+        if value != getattr(config, name):
+            raise BeatwarpError(
+                f"{path} is for a chip with {name} {value!r}, and this one has "
+                f"{getattr(config, name)}: enrol again with this configuration."
+            )
+    if len(families) > config.slots:
+        raise BeatwarpError(
+            f"{path} has {len(families)} families, and this chip has {config.slots} slots: "
+            "enrol again with this configuration."
+        )
+    lengths_fit = all(len(family.template) == config.beat_samples for family in families)
+    if not lengths_fit or not 0 <= dominant < max(len(families), 1):
+        raise BeatwarpError(f"{path} is damaged (its sizes disagree): enrol again.")
+    return StoredBank(config, families, dominant)
+
+
+def _word(value: object) -> int:
+    if type(value) is not int or not -0x8000 <= value <= 0x7FFF:
+        raise TypeError(f"{str(value)[:20]} is not a signed 16-bit number")
+    return value
