@@ -1,0 +1,58 @@
+"""The iCE40UP5K's hard blocks that Yosys does not infer, for the hooks in ``hw``."""
+
+from typing import Any
+
+from amaranth import Cat, ClockSignal, Const, Instance, Module, Signal
+
+
+class Ice40Cells:
+    """A part of a platform."""
+
+    def single_port_ram(self, ram: Any) -> Instance:
+        if ram.depth > 1 << 14:
+            raise ValueError(f"A RAM of {ram.depth} words does not fit the UP5K's 16,384.")
+        return Instance(
+            "SB_SPRAM256KA",
+            i_CLOCK=ClockSignal(),
+            i_CHIPSELECT=ram.enable,
+            i_WREN=ram.write,
+            i_MASKWREN=Const(0b1111, 4),
+            i_ADDRESS=Cat(ram.address, Const(0, 14 - len(ram.address))),
+            i_DATAIN=ram.write_data,
+            i_STANDBY=0,
+            i_SLEEP=0,
+            i_POWEROFF=1,  # active low
+            o_DATAOUT=ram.read_data,
+        )
+
+    def square_pair(self, pair: Any) -> Module:
+        """One DSP block as two 8 × 8 multipliers, each with its adder and output register."""
+        m = Module()
+        values, results = Cat(pair.values), Signal(32)
+        offset = Cat(pair.offset, Const(0, 16 - len(pair.offset)))
+        controls = [f"{port}HOLD" for port in "ABCD"] + ["CI", "ACCUMCI", "SIGNEXTIN"]
+        parameters = {"p_MODE_8x8": 1, "p_A_SIGNED": 1, "p_B_SIGNED": 1}
+        for half in ("TOP", "BOT"):
+            controls += [f"{name}{half}" for name in ("IRST", "ORST", "OLOAD", "ADDSUB")]
+            parameters |= {
+                f"p_{half}ADDSUB_LOWERINPUT": Const(1, 2),  # the 8 × 8 product
+                f"p_{half}ADDSUB_UPPERINPUT": 1,  # port C or D
+                f"p_{half}ADDSUB_CARRYSELECT": Const(0, 2),
+                f"p_{half}OUTPUT_SELECT": Const(1, 2),  # the registered sum
+            }
+        m.submodules.dsp = Instance(
+            "SB_MAC16",
+            **parameters,
+            **{f"i_{name}": 0 for name in controls},
+            i_CLK=ClockSignal(),
+            i_CE=1,
+            i_OHOLDBOT=~pair.enables[0],
+            i_OHOLDTOP=~pair.enables[1],
+            i_A=values,
+            i_B=values,
+            i_C=offset,
+            i_D=offset,
+            o_O=results,
+        )
+        m.d.comb += [pair.squares[0].eq(results[:16]), pair.squares[1].eq(results[16:])]
+        return m

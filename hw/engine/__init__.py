@@ -1,0 +1,24 @@
+"""A small accumulator machine for the stages that decide much and compute little.
+
+A stage writes its steps as a :class:`Program`, and :class:`Engine` builds the hardware for
+just that program. State lives in RAM and one adder serves everything, so a rule costs words
+of ROM and no logic cells.
+
+::
+
+    p = Program()
+    samples, peaks = p.stream_in("samples", signed(16), rest=True), p.stream_out("peaks")
+    sample, highest = p.variable(), p.variable(init=-100)
+    with p.Loop():
+        p.set(sample, samples)
+        with p.If(sample > highest):
+            p.set(highest, sample)
+            p.set(peaks, sample >> 1)
+    engine = Engine(p)  # with the members `samples`, `peaks` and `idle`
+"""
+
+from .machine import Engine
+from .program import Program
+from .values import Array, Condition, Value, Variable
+
+__all__ = ["Array", "Condition", "Engine", "Program", "Value", "Variable"]

@@ -1,0 +1,1 @@
+"""The cocotb benches, one for each stage."""
