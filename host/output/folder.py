@@ -32,7 +32,7 @@ def results_folder(out: str | Path) -> Iterator[Path]:
         created.clear()
     except OSError as error:
         ours = str(error.filename).startswith(str(work))
-        if ours or error.errno in _NO_ROOM:
+        if ours or error.errno in NO_ROOM:
             raise _cannot_write(out, error) from error
         raise
     finally:
@@ -42,11 +42,11 @@ def results_folder(out: str | Path) -> Iterator[Path]:
                 folder.rmdir()
 
 
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def _cannot_write(out: Path, error: OSError) -> BeatwarpError:
-    if error.errno in _NO_ROOM:
+    if error.errno in NO_ROOM:
         return BeatwarpError(
             f"The disk is full, so nothing in {out} was changed: "
             "free some space or choose another --out."

@@ -1,14 +1,19 @@
 """What the reader of every format returns, and how units become millivolts."""
 
 import re
-from collections.abc import Callable
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Reader = Callable[[int, int], Floats]
+"""From a first sample and a count to values in the file's unit, NaN where missing."""
 
 _MILLIVOLTS = {
     r"n(ano)?[ -]?v(olts?)?": 1e-6,
@@ -26,6 +31,17 @@ def millivolts_per(unit: str) -> float | None:
     return None
 
 
+class Hint(Enum):
+    """What a file says of a signal, apart from its name."""
+
+    NONE = auto()
+    ECG = auto()
+    DEFAULT = auto()
+    """By the format's custom, the signal to take if no name decides."""
+    NO_WAVE = auto()
+    """A counter, a switch or a constant."""
+
+
 @dataclass(frozen=True)
 class Channel:
     """One signal of a file, as the file describes it."""
@@ -35,8 +51,10 @@ class Channel:
     """None if the file does not say."""
     samples: int
     unit: str
-    read: Callable[[int, int], Floats]
-    """From a first sample and a count to values in ``unit``, NaN where missing."""
+    read: Reader
+    hint: Hint = Hint.NONE
+    samples_per_frame: int = 1
+    """WFDB annotations count frames, of which this signal may fill several samples."""
 
 
 @dataclass(frozen=True)
@@ -48,3 +66,51 @@ class Source:
     files: tuple[Path, ...] = ()
     """Every file that it is read from, the header first."""
     notes: tuple[str, ...] = ()
+    no_rate: str = "does not state its sampling rate"
+    """Why a channel's ``fs`` is None, to follow the file's name."""
+    fetch: Callable[[str], Path] | None = None
+    """For a downloaded record: gets another file of its folder."""
+
+
+def array_channel(name: str, values: np.ndarray, fs: float | None, unit: str = "") -> Channel:
+    def read(first: int, count: int) -> Floats:
+        part = values[first : first + count].astype(np.float64, copy=False)
+        part = np.asarray(np.ma.filled(part, np.nan)).view()
+        part.flags.writeable = False  # it may be the caller's own memory
+        return part
+
+    return Channel(name, fs, len(values), unit, read)
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """Where stretches of stored samples lie in time. Between them, samples are missing."""
+
+    starts: Sequence[int]
+    lengths: Sequence[int]
+
+    @property
+    def samples(self) -> int:
+        return self.starts[-1] + self.lengths[-1]
+
+    def join(self, read_piece: Callable[[int, int, int], Floats]) -> Reader:
+        """``read_piece`` takes a piece's number, a first sample within it and a count."""
+
+        def read(first: int, count: int) -> Floats:
+            values = np.full(count, np.nan)
+            earliest = max(bisect_right(self.starts, first) - 1, 0)
+            for piece in range(earliest, bisect_right(self.starts, first + count - 1)):
+                start = self.starts[piece]
+                low, high = max(first, start), min(first + count, start + self.lengths[piece])
+                if low < high:
+                    values[low - first : high - first] = read_piece(piece, low - start, high - low)
+            return values
+
+        return read
+
+    def spread(self, read: Reader) -> Reader:
+        """For pieces that are stored one after the other."""
+        if len(self.starts) == 1:
+            return read
+        stored = [0, *accumulate(self.lengths)]
+        return self.join(lambda piece, first, count: read(stored[piece] + first, count))

@@ -3,14 +3,19 @@
 import re
 
 from ..errors import BeatwarpError
-from .channel import Channel, Source
+from .channel import Channel, Hint, Source
 
 _PREFIX = r"((ecg|ekg|lead|ableitung)[\s_:.-]*)*"
 _BEST_FIRST = (
     _PREFIX + r"(ml)?ii",
-    r"(?!.*(time|rate|status|quality|peak|index|sample|count|flag|bpm|\bhr\b|\brr\b))"
+    r"(?!.*(time|\brate|_rate|heartrate|status|quality|peak|index|sample|count|flag|bpm|\bhr\b|\brr\b))"
     r".*(ecg|ekg|[eé]le[ck]tro[ck]ardio|экг|心电|心電).*",
     _PREFIX + r"((ml)?i{1,3}|av[rlf]|(mod\.)?v[1-9]?r?(-v\d)?|mcl\d?|c[mcs]\d|ml\d|d[1-4])",
+)
+_OTHER_SIGNAL = re.compile(
+    r"(?<![a-z])(eeg|eog|emg|eda|gsr|ppg|pleth|resp[a-z]*|spo2|sao2|abp|bp|pap|cvp|temp[a-z]*"
+    r"|acc[a-z]*|gyro[a-z]*|hr|bpm|rr|ibi|heart.?rate|pulse|status|marker|event|label)(?![a-z])",
+    re.IGNORECASE,
 )
 
 
@@ -29,13 +34,20 @@ def choose_lead(source: Source, wanted: str | int | None) -> tuple[Channel, list
         raise BeatwarpError(f"{source.name} holds no signal: give a recording with an ECG.")
     if wanted is not None:
         return _named(source, wanted), []
-    if len(channels) == 1:
-        return channels[0], []
-    ranked = [(rank, i) for i, c in enumerate(channels) if (rank := lead_rank(c.name)) is not None]
+    ranks = [1 if c.hint is Hint.ECG else lead_rank(c.name) for c in channels]
+    ranked = [(rank, position) for position, rank in enumerate(ranks) if rank is not None]
     if ranked:
         return channels[min(ranked)[1]], []
+    possible = [c for c in channels if not _OTHER_SIGNAL.search(c.name)]
+    if len(possible) == len(channels) == 1:
+        return channels[0], []
+    possible = [c for c in possible if c.hint is not Hint.NO_WAVE]
+    if len(possible) == 1 or (possible and possible[0].hint is Hint.DEFAULT):
+        taken = possible[0]
+        return taken, [f"No signal is named as an ECG, so {taken.name!r} was taken: see --lead."]
     raise BeatwarpError(
-        f"No signal of {source.name} is named as an ECG: add --lead with one of {_list(channels)}."
+        f"No signal of {source.name} is named as an ECG: "
+        f"if one of {_list(channels)} is, name it with --lead."
     )
 
 

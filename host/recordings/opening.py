@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import BeatwarpError
-from .channel import Source
-from .recording import Recording, array_channel
+from .channel import Source, array_channel
+from .recording import Recording
 from .wfdb_record import open_wfdb
 
 

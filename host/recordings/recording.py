@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import BeatwarpError
-from .channel import Channel, Floats, Source, millivolts_per
+from .channel import Floats, Source, array_channel, millivolts_per
 from .leads import choose_lead
 from .limits import check_duration, check_rate
 
@@ -22,6 +22,7 @@ class Recording:
     files : every file that the samples come from
     lead, leads : the name of this signal, and of all signals in the file
     fs : the sampling rate in hertz
+    samples_per_frame : 1, or more for the faster signals of a WFDB record with several rates
     unit : the file's own word for its unit, or ""
     in_millivolts : whether that unit is a voltage, so that ``read`` gives mV
     first_sample, samples : where the selection starts in the input, and its length
@@ -48,9 +49,11 @@ class Recording:
         self._millivolts = millivolts_per(self.unit)
         self.in_millivolts = self._millivolts is not None
         self.notes = [*source.notes, *notes]
+        self.samples_per_frame = self._channel.samples_per_frame
         self.fs = self._rate(fs)
         check_duration(self.name, self._channel.samples / self.fs)
         self.first_sample, self.samples = self._select(start, seconds)
+        self.read(0, 1)  # a missing or cut-off signal file shows now, not half-way through a run
 
     @classmethod
     def from_array(cls, signal: ArrayLike, fs: float) -> "Recording":
@@ -96,12 +99,19 @@ class Recording:
         for first in range(0, self.samples, size):
             yield self.read(first, size)
 
+    def beside(self, extension: str) -> Path | None:
+        """Where the record's file with this extension belongs. PhysioNet's is downloaded."""
+        if self.path is None:
+            return None
+        name = f"{self.name}.{extension}"
+        return self._source.fetch(name) if self._source.fetch else self.path.parent / name
+
     def _rate(self, given: float | None) -> float:
         stated = self._channel.fs
         fs = stated if given is None else given
         if fs is None:
             raise BeatwarpError(
-                f"{self.name} does not state its sampling rate: add --fs with the rate in hertz."
+                f"{self.name} {self._source.no_rate}: add --fs with the rate in hertz."
             )
         check_rate(fs)
         if stated is not None and abs(fs - stated) > 1e-3 * fs:
@@ -123,13 +133,3 @@ class Recording:
         if not seconds * self.fs >= 1:
             raise BeatwarpError(f"--seconds {seconds:g} holds no sample: give a longer time.")
         return first, round(min(seconds * self.fs, total - first))
-
-
-def array_channel(name: str, values: np.ndarray, fs: float | None, unit: str = "") -> Channel:
-    def read(first: int, count: int) -> Floats:
-        part = values[first : first + count].astype(np.float64, copy=False)
-        part = np.asarray(np.ma.filled(part, np.nan)).view()
-        part.flags.writeable = False  # it may be the caller's own memory
-        return part
-
-    return Channel(name, fs, len(values), unit, read)

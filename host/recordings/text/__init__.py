@@ -1,0 +1,1 @@
+"""Delimited text, as devices, loggers and spreadsheets save it."""
