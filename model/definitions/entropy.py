@@ -61,8 +61,8 @@ def _slide(series: Series, scale: float, half: int, bins: int) -> NDArray[np.flo
             for i in range(n):
                 counts[numbers[min(i + half, n - 1)]] += 1
                 entropy = 0.0
-                for members in counts:
-                    entropy += terms[members]
+                for number in range(bins):
+                    entropy += terms[counts[number]]
                 entropies[index, i] += entropy / leads
                 counts[numbers[max(i - half, 0)]] -= 1
     return entropies

@@ -50,6 +50,15 @@ def test_lengths_may_differ_without_a_band(lengths):
     assert warping_path(queries[0], templates[0], None)[1] == pytest.approx(expected[0, 0])
 
 
+@pytest.fixture(scope="module")
+def dtw_path():
+    """tslearn's, left as plain Python: compiling it takes far longer than these tests."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("numba.core.config.DISABLE_JIT", True)
+        from tslearn.metrics import dtw_path
+    return dtw_path
+
+
 @pytest.mark.filterwarnings("ignore:h5py")
 @pytest.mark.parametrize(
     ("band", "constraint"),
@@ -60,9 +69,7 @@ def test_lengths_may_differ_without_a_band(lengths):
         ("itakura", {"global_constraint": "itakura", "itakura_max_slope": 2.0}),
     ],
 )
-def test_path_and_distance_equal_tslearn(band, constraint):
-    from tslearn.metrics import dtw_path
-
+def test_path_and_distance_equal_tslearn(band, constraint, dtw_path):
     for n in (39, 40):
         for query, template in zip(QUERIES[:, :n], TEMPLATES[:, :n], strict=False):
             expected_path, expected = dtw_path(query, template, **constraint)
@@ -123,7 +130,7 @@ def test_any_scale_or_offset(band, scale, offset):
     queries, templates = QUERIES * scale + offset, TEMPLATES * scale + offset
     expected = distances(QUERIES, TEMPLATES, band) * scale
     np.testing.assert_allclose(distances(queries, templates, band), expected, rtol=1e-7)
-    assert warping_path(queries[0], templates[0], band)[1] == pytest.approx(expected[0, 0], abs=0)
+    np.testing.assert_allclose(warping_path(queries[0], templates[0], band)[1], expected[0, 0])
 
 
 def test_lists_integers_and_views_are_taken():
