@@ -6,9 +6,9 @@ SHARPEN_LAG = 3
 """The spacing of the taps that restore what the two moving sums take from 15 to 30 Hz."""
 BASELINE_SHIFT = 6
 """The shape filter forgets its baseline with a time constant of 2**6 samples: 0.9 Hz."""
-CURVE_LAG = 8
+CURVE_LAG = 10
 """The spacing of the second difference that picks out the QRS complex."""
-ENVELOPE_LAGS = (1, 2, 4, 8, 16, 1, 2, 4, 8)
+ENVELOPE_LAGS = (1, 2, 4, 6, 8, 10, 13)
 """Each stage of the envelope averages its input with that of so many samples ago."""
 SETTLE_SAMPLES = 12 + 2 * CURVE_LAG
 """A missing sample spoils this many outputs, its own included."""
@@ -17,12 +17,14 @@ SHAPE_DELAY = 6 + SHARPEN_LAG
 CURVE_DELAY = 6 + CURVE_LAG
 ENVELOPE_DELAY = sum(ENVELOPE_LAGS) // 2
 """Of the envelope behind the curvature."""
+CENTRE_LEAD = ENVELOPE_DELAY + CURVE_DELAY - SHAPE_DELAY
+"""A beat shows in the shape so long before it peaks in the envelope."""
 
-HOLD_SAMPLES = 60
+HOLD_SAMPLES = 64
 """A maximum of the envelope is a peak once it has stood this long."""
-LOOK_AHEAD_SAMPLES = 540
+LOOK_AHEAD_SAMPLES = 500
 """A peak is judged this long after it."""
-WAIT_SAMPLES = 660
+WAIT_SAMPLES = 640
 """The longest RR interval for which a beat is held back."""
 LONGEST_RR = 4095
 """A longer RR interval is reported as this."""
@@ -32,4 +34,4 @@ R_REACH = 12
 
 def flush_samples(config: Config) -> int:
     """This many GAP words release every beat that the detector still holds."""
-    return max(LOOK_AHEAD_SAMPLES, config.after_input_samples) + 2 * ENVELOPE_DELAY + 2
+    return 2 * ENVELOPE_DELAY + WAIT_SAMPLES + LOOK_AHEAD_SAMPLES + 1
