@@ -25,11 +25,11 @@ class Ice40Cells:
             o_DATAOUT=ram.read_data,
         )
 
-    def square_pair(self, pair: Any) -> Module:
+    def cost_pair(self, pair: Any) -> Module:
         """One DSP block as two 8 × 8 multipliers, each with its adder and output register."""
         m = Module()
-        values, results = Cat(pair.values), Signal(32)
-        offset = Cat(pair.offset, Const(0, 16 - len(pair.offset)))
+        values, results = Cat(pair.differences), Signal(32)
+        penalty = Cat(pair.penalty, Const(0, 16 - len(pair.penalty)))
         controls = [f"{port}HOLD" for port in "ABCD"] + ["CI", "ACCUMCI", "SIGNEXTIN"]
         parameters = {"p_MODE_8x8": 1, "p_A_SIGNED": 1, "p_B_SIGNED": 1}
         for half in ("TOP", "BOT"):
@@ -50,9 +50,9 @@ class Ice40Cells:
             i_OHOLDTOP=~pair.enables[1],
             i_A=values,
             i_B=values,
-            i_C=offset,
-            i_D=offset,
+            i_C=penalty,
+            i_D=penalty,
             o_O=results,
         )
-        m.d.comb += [pair.squares[0].eq(results[:16]), pair.squares[1].eq(results[16:])]
+        m.d.comb += [pair.costs[0].eq(results[:16]), pair.costs[1].eq(results[16:])]
         return m

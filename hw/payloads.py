@@ -17,6 +17,11 @@ def radius(config: Config) -> Shape:
     return unsigned(config.max_radius.bit_length())
 
 
+def radius_max(config: Config) -> int:
+    """The hardware takes any radius that its register can hold."""
+    return (1 << radius(config).width) - 1
+
+
 def slot(config: Config) -> Shape:
     return unsigned(max(config.slots - 1, 1).bit_length())
 

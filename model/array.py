@@ -4,6 +4,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from .contract.config import ROW_DELAY, TEMPLATES_IN_FLIGHT, Config
+
 
 @njit(cache=True)
 def scan(
@@ -41,3 +43,28 @@ def scan(
         above, row = row, above
         above_first, above_last = first, last
     return np.where(above[n] + step >= far, np.int32(distance_max), above[n])
+
+
+def band_cells(radii: NDArray[np.int16]) -> int:
+    left, right = _reaches(radii)
+    return int((left + right + 1).sum())
+
+
+def scan_cycles(radii: NDArray[np.int16], used: int, config: Config) -> int:
+    """The clocks that the array takes to compare a query with ``used`` templates.
+
+    The walk pauses after a row that is narrower than the one before, and where two rows
+    overlap too little for a sum to get through a PE's RAM.
+    """
+    left, right = _reaches(radii)
+    pauses = np.maximum(ROW_DELAY - right - np.roll(left, -1), right < np.roll(right, 1))
+    passes, place = divmod(max(used - 1, 0), config.pes * TEMPLATES_IN_FLIGHT)
+    walk = (passes + 1) * (band_cells(radii) + int(pauses.sum())) * TEMPLATES_IN_FLIGHT
+    # The last sum is on its way back for one clock a slot.
+    return walk + place + 2
+
+
+def _reaches(radii: NDArray[np.int16]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """How far each row reaches to the left and right of the diagonal, inside the matrix."""
+    rows = np.arange(len(radii))
+    return np.minimum(radii, rows), np.minimum(radii, rows[::-1])

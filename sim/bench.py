@@ -129,14 +129,14 @@ class Bench:
         """Offers each payload in turn. Await the result to wait until all are taken."""
         return self.spawn(self._send(stream, payloads))
 
-    def expect(self, stream: str, payloads: Iterable[int]) -> Task[Any]:
+    def expect(self, stream: str, payloads: Iterable[int], stall: float | None = None) -> Task[Any]:
         """Takes as many payloads as are given, and fails at the first that differs."""
         expected = [int(payload) for payload in payloads]
-        return self.spawn(self._take(stream, len(expected), expected))
+        return self.spawn(self._take(stream, len(expected), expected, stall))
 
     def take(self, stream: str, count: int) -> Task[Any]:
         """Await the result for the next ``count`` payloads, unsigned."""
-        return self.spawn(self._take(stream, count, None))
+        return self.spawn(self._take(stream, count, None, None))
 
     async def finish(self, cycles: int, *, quiet_cycles: int = 50) -> None:
         """Waits for all that was started, at most ``cycles``. Then nothing more may come out."""
@@ -179,17 +179,19 @@ class Bench:
             # What is not valid must not matter.
             payload.value, valid.value = self.random.getrandbits(len(payload)), 0
 
-    async def _take(self, stream: str, count: int, expected: Sequence[int] | None) -> list[int]:
+    async def _take(
+        self, stream: str, count: int, expected: Sequence[int] | None, stall: float | None
+    ) -> list[int]:
         payload, valid, ready, transfers = self._members(stream)
         self._outputs.add(stream)
-        taken = []
+        taken, stall = [], self.case.stall if stall is None else stall
         for index in range(count):
-            stalls = self.random.random() < self.case.stall
+            stalls = self.random.random() < stall
             ready.value = not stalls
             await self._until(valid)
             value = int(payload.value)
             while stalls:
-                stalls = self.random.random() < max(self.case.stall, 0.5) < 1
+                stalls = self.random.random() < max(stall, 0.5) < 1
                 ready.value = not stalls
                 await self._edge
                 assert valid.value and int(payload.value) == value, f"{stream} changed in a stall"

@@ -22,6 +22,8 @@ K_FRACTION_BITS = 4
 
 TEMPLATES_IN_FLIGHT = 2
 """A PE alternates between this many templates, which gives each sum two clocks."""
+ROW_DELAY = 3
+"""A sum can be fetched from a PE's row RAM this many cells after its own."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +71,9 @@ class Config:
                 raise ValueError(
                     f"{field.name} must be a whole number from {low} to {high}, not {value!r}."
                 )
+        if self.pes > 2 * self.beat_samples:
+            # The results of one pass must leave the array before those of the next arise.
+            raise ValueError(f"pes must be at most twice beat_samples, not {self.pes}.")
         if self.unit > self.sample_max:
             raise ValueError(
                 f"unit {self.unit} does not fit in {self.sample_bits} bits: "

@@ -1,0 +1,139 @@
+"""One processing element (PE)."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import memory, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model.contract.config import Config
+from ..logic import exceeds, scratch
+from .cost import cost_bits, differences
+from .token import Sum, Token, row_bits, template_words
+
+
+class Element(wiring.Component):
+    """Computes one cell each clock, for two of its templates in turn. See :class:`Token`.
+
+    With S = D + p the recurrence is S = (cost + p) + min(S_up, S_diagonal − p, S_left). The
+    multiplier adds the first p and the diagonal's delay register subtracts the second, so the
+    penalty needs no cells of its own. A sum that overflows keeps its ``far`` flag from then on.
+    Without a token, nothing switches.
+
+    Members
+    -------
+    tokens_in : In(stream of Token)
+    tokens_out : Out(stream of Token)
+        One clock later.
+    sums_in : In(stream of Sum)
+    sums_out : Out(stream of Sum)
+        Final sums travel back against the tokens, and so reach the head in the order of slots.
+    differences, cost, live
+        To and from this PE's half of a :class:`CostPair`.
+    minus_penalty : In(sum_bits)
+    computing : Out(1)
+        A cell of the band is completed in this clock.
+    """
+
+    def __init__(self, config: Config, position: int) -> None:
+        self._config, self._position = config, position
+        tokens = stream.Signature(Token(config), always_ready=True)
+        sums = stream.Signature(Sum(config), always_ready=True)
+        super().__init__(
+            {
+                "tokens_in": In(tokens),
+                "tokens_out": Out(tokens),
+                "sums_in": In(sums),
+                "sums_out": Out(sums),
+                "differences": Out(differences(config)),
+                "cost": In(cost_bits(config)),
+                "live": Out(1),
+                "minus_penalty": In(config.sum_bits),
+                "computing": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m, config = Module(), self._config
+        token = Signal(Token(config), reset_less=True)
+        m.d.sync += self.live.eq(self.tokens_in.valid)
+        with m.If(self.tokens_in.valid):
+            m.d.sync += token.eq(self.tokens_in.payload)
+        passes_on = Cat(token.reach == x for x in range(self._position + 1, config.pes)).any()
+        m.d.comb += [
+            self.tokens_out.payload.eq(token),
+            self.tokens_out.valid.eq(self.live & passes_on),
+            self.computing.eq(self.live & token.is_cell),
+        ]
+
+        too_different = self._subtract(m, token)
+        latest = self._accumulate(m, token, too_different)
+
+        result = Signal(Sum(config), reset_less=True)
+        finishes = self.live & token.final
+        m.d.comb += self.sums_out.payload.eq(result)
+        m.d.sync += self.sums_out.valid.eq(finishes | self.sums_in.valid)
+        with m.If(finishes | self.sums_in.valid):
+            m.d.sync += result.eq(Mux(self.sums_in.valid, self.sums_in.payload, latest))
+        return m
+
+    def _subtract(self, m: Module, token: Any) -> Value:
+        """Drives ``differences`` for clock 2, and gives whether one of them is too wide."""
+        config, bits = self._config, self._config.sample_bits
+        m.submodules.undefined = templates = memory.Memory(
+            shape=len(token.sample), depth=template_words(config), init=[]
+        )
+        write, read = templates.write_port(), templates.read_port()
+        m.d.comb += [
+            write.en.eq(self.live & token.load & (token.reach == self._position)),
+            write.addr.eq(token.address),
+            write.data.eq(token.sample),
+            read.en.eq(self.live & ~token.load),
+            read.addr.eq(token.address),
+        ]
+        overflows = []
+        for lead, narrow in enumerate(self.differences):
+            inverse, template = (x.word_select(lead, bits) for x in (token.sample, read.data))
+            wide = Signal(bits + 1, name=f"difference_{lead}", reset_less=True)
+            with m.If(self.live):
+                m.d.sync += wide.eq(~(inverse.as_signed() + template.as_signed()))
+            m.d.comb += narrow.eq(wide)
+            overflows.append(narrow != wide.as_signed())
+        return Cat(overflows).any()
+
+    def _accumulate(self, m: Module, token: Any, too_different: Value) -> Any:
+        """The recurrence. Gives the latest sum."""
+        config, bits = self._config, self._config.sum_bits
+        m.submodules.row = row = scratch(Sum(config), 2 << row_bits(config))
+        write, read = row.write_port(), row.read_port()
+        # `delayed`, `diagonal` and `above` hold their values inverted, for `exceeds`.
+        delayed, diagonal, above, best, latest = (
+            Signal(Sum(config), name=name, reset_less=True)
+            for name in ("delayed", "diagonal", "above", "best", "latest")
+        )
+        m.d.comb += [
+            read.en.eq(self.live),
+            read.addr.eq(Cat(token.address[0], token.read)),
+            write.en.eq(self.computing),
+            write.addr.eq(Cat(token.address[0], token.write)),
+            write.data.eq(latest),
+        ]
+
+        up, up_exists = read.data.value, token.in_band & ~read.data.far
+        has_up, has_left = up_exists & token.use_up, token.use_left & ~latest.far
+        take_up = has_up & (diagonal.far | ~exceeds(up, diagonal.value))
+        take_left = has_left & (above.far | ~exceeds(latest.value, above.value))
+        total = best.value + self.cost[:bits]
+        with m.If(self.live):
+            m.d.sync += [
+                delayed.value.eq(~(up + self.minus_penalty)),
+                delayed.far.eq(~up_exists),
+                diagonal.eq(delayed),
+                above.value.eq(Mux(take_up, ~up, diagonal.value)),
+                above.far.eq(diagonal.far & ~has_up),
+                best.value.eq(Mux(token.origin, 0, Mux(take_left, latest.value, ~above.value))),
+                best.far.eq((above.far & ~has_left & ~token.origin) | too_different),
+                latest.value.eq(total),
+                latest.far.eq(best.far | total[bits] | self.cost[bits:].any()),
+            ]
+        return latest

@@ -1,0 +1,66 @@
+"""What neighbours in the array hand each other."""
+
+from amaranth.lib import data
+
+from ...model.contract.config import TEMPLATES_IN_FLIGHT, Config
+from .. import payloads
+
+
+def template_stride(config: Config) -> int:
+    """Addresses from one pass's templates to the next: a power of two if that costs no RAM."""
+    n, passes = config.beat_samples, config.passes
+    round_up = 1 << (n - 1).bit_length()
+    return round_up if (round_up * passes - 1) >> (n * passes - 1).bit_length() == 0 else n
+
+
+def template_words(config: Config) -> int:
+    last_pass = (config.passes - 1) * template_stride(config)
+    return (last_pass + config.beat_samples) * TEMPLATES_IN_FLIGHT
+
+
+def row_bits(config: Config) -> int:
+    """A PE keeps its previous row by column, modulo two to this power."""
+    return min(2 * payloads.radius_max(config) + 1, config.beat_samples).bit_length()
+
+
+class Token(data.StructLayout):
+    """One clock's work, on its way down the chain. Each cell comes twice, once for each template.
+
+    A cell takes five clocks in a PE. Each field is sent for the clock that uses it, so that no
+    PE has to delay it.
+
+    Clock 0
+        ``address`` of the template's sample, bit 0 choosing the template; ``read``, the column
+        to fetch from the previous row.
+    Clock 1
+        ``sample``, the query's, inverted; ``in_band``, whether the fetched sum exists;
+        ``use_up``, whether it is this cell's upper neighbour. Either way it is the diagonal
+        neighbour of the next cell.
+    Clock 2
+        ``use_left``; ``origin``, for cell (0, 0).
+    Clock 4
+        ``is_cell`` and ``write``, the column to keep the sum at; ``final``, for the last cell.
+
+    ``reach`` is the last PE to get the token. With ``load``, that PE stores ``sample`` at
+    ``address``.
+    """
+
+    def __init__(self, config: Config) -> None:
+        flags = ("in_band", "use_up", "use_left", "origin", "is_cell", "final", "load")
+        super().__init__(
+            {
+                "address": range(template_words(config)),
+                "read": row_bits(config),
+                "write": row_bits(config),
+                "sample": config.sample_bits * config.leads,
+                "reach": range(config.pes),
+                **dict.fromkeys(flags, 1),
+            }
+        )
+
+
+class Sum(data.StructLayout):
+    """A path's cost plus one step penalty. Once ``far`` is set, ``value`` means nothing."""
+
+    def __init__(self, config: Config) -> None:
+        super().__init__({"value": config.sum_bits, "far": 1})

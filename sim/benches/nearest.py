@@ -1,0 +1,28 @@
+"""The choice of the nearest template against its model."""
+
+from typing import Any
+
+import cocotb
+
+from ...hw.payloads import Candidate, Match
+from ...model.nearest import nearest
+from ..bench import Bench
+from ..packing import pack
+
+
+@cocotb.test()
+async def equals_model(dut: Any) -> None:
+    bench = await Bench.start(dut)
+    config, watched = bench.case.config, bench.case.watched
+    bench.set(watched=watched)
+    candidates, matches = [], []
+    for distances in bench.case.scans:
+        candidates += [
+            pack(Candidate(config), distance=distance, slot=slot, last=slot == len(distances) - 1)
+            for slot, distance in enumerate(distances)
+        ]
+        slot, least, other = nearest(distances, len(distances), watched, config.distance_max)
+        matches.append(pack(Match(config), slot=slot, distance=least, watched=other))
+    bench.send("candidates", candidates)
+    bench.expect("match", matches)
+    await bench.finish(cycles=20 * len(candidates))

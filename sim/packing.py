@@ -1,0 +1,34 @@
+"""Arrays and fields as the integers that streams carry."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..hw.payloads import Load
+from ..model.contract.config import Config
+
+
+def pack(layout: Any, **fields: Any) -> int:
+    return sum(
+        int(value) % (1 << layout[name].width) << layout[name].offset
+        for name, value in fields.items()
+    )
+
+
+def pack_leads(series: NDArray[np.int16], config: Config) -> list[int]:
+    """A word for each sample of (series, n) or (series, n, leads), the first lead lowest."""
+    bits = config.sample_bits
+    return [
+        sum(value % (1 << bits) << (lead * bits) for lead, value in enumerate(sample))
+        for sample in series.reshape(-1, config.leads).tolist()
+    ]
+
+
+def load_words(templates: NDArray[np.int16], config: Config) -> list[int]:
+    """The loads that fill the slots from 0 on."""
+    layout, n = Load(config), config.beat_samples
+    return [
+        pack(layout, slot=at // n, index=at % n, value=value)
+        for at, value in enumerate(pack_leads(templates, config))
+    ]

@@ -1,0 +1,19 @@
+import pytest
+
+from beatwarp.hw.entropy import Entropy
+from beatwarp.model.contract.config import Config
+from beatwarp.sim.bench import run_bench
+from tests.beats import CONFIGS, mixed_beats
+
+CASES = CONFIGS | {
+    "window over the beat": Config(beat_samples=8, entropy_window=30, bins=16),
+    "three leads": Config(beat_samples=24, entropy_window=6, leads=3),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_entropy_equals_model_at_two_clocks_a_sample(name):
+    config = CASES[name]
+    for stall in (0, 0.4):
+        beats = mixed_beats(config, 3)
+        run_bench(Entropy(config), "entropy", config=config, beats=beats, stall=stall)
