@@ -1,6 +1,6 @@
 """The ``beatwarp`` command line."""
 
-import errno
+import io
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -10,7 +10,9 @@ from typing import Annotated, NoReturn
 import typer
 
 from ..errors import BeatwarpError
+from ..failures import sentence
 from . import commands
+from .options import printable
 
 __all__ = ["main"]
 
@@ -18,16 +20,14 @@ __all__ = ["main"]
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Runs one command and exits. Bad input gets one sentence on stderr."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # µV on a console that lacks the letter
     try:
         _application(arguments)(arguments or ["--help"], prog_name="beatwarp")
     except (BeatwarpError, OSError, MemoryError) as error:
-        print(sentence(error), file=sys.stderr)
+        print(printable(sentence(error)), file=sys.stderr)
         sys.exit(1)
     sys.exit(0)
-
-
-def sentence(error: Exception) -> str:
-    return str(error)
 
 
 def _application(arguments: list[str]) -> typer.Typer:

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import BeatwarpError
+from ..failures import NO_ROOM
 
 
 @contextmanager
@@ -40,9 +41,6 @@ def results_folder(out: str | Path) -> Iterator[Path]:
         for folder in created:
             with suppress(OSError):
                 folder.rmdir()
-
-
-NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def _cannot_write(out: Path, error: OSError) -> BeatwarpError:

@@ -32,8 +32,8 @@ _SIGNAL_FIELDS = {
 
 
 def is_edf(head: bytes) -> bool:
-    dated = re.fullmatch(rb"([ \d]\d\D){2}[ \dy]{2}([ \d]\d\D){2}[ \d]\d", head[168:184])
-    return head.startswith(b"\xffBIOSEMI") or (head.startswith(b"0       ") and bool(dated))
+    one_line = b"\n" not in head and b"\r" not in head
+    return head.startswith(b"\xffBIOSEMI") or (head.startswith(b"0       ") and one_line)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from filelock import FileLock
 
 from ..cache import cache_folder
 from ..errors import BeatwarpError
-from ..output.folder import NO_ROOM
+from ..failures import NO_ROOM
 from .channel import Source
 from .wfdb_header import ABSENT, read_header
 from .wfdb_record import open_wfdb

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import BeatwarpError
-from ..output.folder import NO_ROOM
+from ..failures import NO_ROOM
 
 _BLOCK_BYTES = 1 << 23
 
