@@ -1,0 +1,92 @@
+"""From a recording to its beats."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..configuration import check_chip
+from ..enrolment import StoredBank
+from ..model.chip import Chip
+from ..model.contract.config import Config
+from ..model.contract.settings import Settings
+from ..recordings import ChipSignal, Recording, chip_samples
+from ..second_look import FamilyLabels, second_look
+from .backends import Backend, stream
+from .beats import LETTERS, Beats
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The beats of a recording, with all that they were made from."""
+
+    beats: Beats
+    events: NDArray[np.void]
+    """The chip's own, one for each beat. Their ``sample`` indexes ``signal.words``."""
+    signal: ChipSignal
+    recording: Recording
+    config: Config
+    settings: Settings
+    bank: StoredBank | None
+    """What the chip held at the start."""
+    backend: dict[str, Any]
+    """Its name under ``backend``, and what it counted."""
+
+
+def analyse(
+    signal: ArrayLike, fs: float, *, config: Config | None = None, settings: Settings | None = None
+) -> Beats:
+    """Finds and labels the beats of one ECG lead, with the chip's own arithmetic.
+
+    ``signal`` may have any unit, and NaN where samples are missing. ``fs`` is its rate in hertz.
+    """
+    recording = Recording.from_array(signal, fs)
+    return analyse_recording(recording, config=config, settings=settings).beats
+
+
+def analyse_recording(
+    recording: Recording,
+    *,
+    config: Config | None = None,
+    settings: Settings | None = None,
+    bank: StoredBank | None = None,
+    labels: FamilyLabels | None = None,
+    backend: Backend | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Analysis:
+    """The model always runs. A ``backend`` runs beside it, and must give the same events."""
+    config, settings = config or Config(), settings or Settings()
+    check_chip(config, settings)
+    signal, model = chip_samples(recording), Chip(config, settings)
+    for address, value in bank.writes() if bank else ():
+        model.write(address, value)
+        if backend:
+            backend.write(address, value)
+    events = stream(signal.words, model, backend, progress)
+
+    verdict = second_look(
+        events, signal.words, config, settings, bank=bank, other_leads=_other_leads(recording)
+    )
+    samples = signal.input_sample(events["sample"])
+    beats = Beats(
+        sample=samples,
+        time_s=samples / recording.fs,
+        live_label=LETTERS[events["label"]],
+        label=LETTERS[labels.apply(verdict.family, verdict.label) if labels else verdict.label],
+        family=verdict.family,
+        distance=events["distance"].copy(),
+    )
+    counted: dict[str, Any] = {"backend": "model"}
+    if backend:
+        # `stream` has raised at the first mismatch, if there was one.
+        counted = {"backend": backend.name, "mismatches": 0, **backend.figures()}
+    return Analysis(beats, events, signal, recording, config, settings, bank, counted)
+
+
+def _other_leads(recording: Recording) -> Iterator[NDArray[np.int16]]:
+    """The further signals in volts, read only if they are asked for."""
+    for index, name in enumerate(recording.leads):
+        if name != recording.lead and (other := recording.with_lead(index)).in_millivolts:
+            yield chip_samples(other).words

@@ -1,0 +1,48 @@
+"""The files of ``beatwarp run``."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..output import results_folder, write_annotations, write_csv, write_json
+from .beats import LETTERS
+from .pipeline import Analysis
+
+FORMAT = "beatwarp-run"
+VERSION = 1
+ANNOTATOR = "bw"
+
+
+def write_results(analysis: Analysis, out: str | Path) -> dict[str, Any]:
+    """Writes all files into ``out``, or none. Gives the content of ``summary.json``."""
+    beats, recording = analysis.beats, analysis.recording
+    summary = summarise(analysis)
+    with results_folder(out) as draft:
+        write_csv(draft / "beats.csv", beats | {"time_s": beats.time_s.round(6)})
+        annotations = draft / f"{recording.name}.{ANNOTATOR}"
+        write_annotations(annotations, beats.sample, beats.label, recording.fs)
+        write_json(draft / "summary.json", summary)
+    return summary
+
+
+def summarise(analysis: Analysis) -> dict[str, Any]:
+    beats, recording = analysis.beats, analysis.recording
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "recording": recording.name,
+        "lead": recording.lead,
+        "fs": recording.fs,
+        "start_s": recording.first_sample / recording.fs,
+        "seconds": recording.samples / recording.fs,
+        "clipped_samples": analysis.signal.clipped,
+        "beats": len(beats.sample),
+        "labels": {str(x): int(np.sum(beats.label == x)) for x in LETTERS},
+        "live_labels": {str(x): int(np.sum(beats.live_label == x)) for x in LETTERS},
+        "families": len(np.unique(beats.family[beats.family >= 0])),
+        **analysis.backend,
+        "config": asdict(analysis.config),
+        "settings": asdict(analysis.settings),
+    }

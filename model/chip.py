@@ -1,0 +1,65 @@
+"""The whole chip: its stages, joined in the order of the signal."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .band import band
+from .bank import Bank
+from .contract.config import GAP, Config
+from .contract.settings import Settings
+from .contract.timing import flush_samples
+from .detector import Detector
+from .entropy import entropy
+from .filter import Filter, Filtered
+from .normaliser import normalise
+from .window import Window
+
+
+class Stages(NamedTuple):
+    """What each stage gave. From ``detections`` on there is one row a beat."""
+
+    filtered: Filtered
+    detections: NDArray[np.void]
+    windows: NDArray[np.int16]
+    beats: NDArray[np.int16]
+    amplitudes: NDArray[np.int16]
+    entropies: NDArray[np.int64]
+    radii: NDArray[np.int16]
+    events: NDArray[np.void]
+
+
+class Chip:
+    """Samples in, events out. Any cut of the samples into chunks gives the same events."""
+
+    def __init__(self, config: Config, settings: Settings) -> None:
+        self._config = config
+        self._filter, self._detector, self._window = Filter(), Detector(config), Window(config)
+        self.bank = Bank(config, settings)
+
+    def trace(self, words: NDArray[np.int16]) -> Stages:
+        """Like ``process``, but shows every stage."""
+        registers = self.bank.registers
+        filtered = self._filter.process(words)
+        detections = self._detector.process(filtered, registers["detector_floor"])
+        windows = self._window.process(filtered.shape, detections["centre"])
+        beats, amplitudes = normalise(windows, self._config)
+        entropies = entropy(beats, self._config)
+        radii = band(entropies, registers)
+        events = self.bank.process(detections, beats, amplitudes, radii)
+        return Stages(filtered, detections, windows, beats, amplitudes, entropies, radii, events)
+
+    def process(self, words: NDArray[np.int16]) -> NDArray[np.void]:
+        """Takes the next samples, each a value or ``GAP``, and gives the events they release."""
+        return self.trace(words).events
+
+    def flush(self) -> NDArray[np.void]:
+        """Ends a recording with a gap, which releases its last beats."""
+        return self.process(np.full(flush_samples(self._config), GAP, np.int16))
+
+    def read(self, address: int) -> int:
+        return self.bank.read(address)
+
+    def write(self, address: int, value: int) -> None:
+        self.bank.write(address, value)
