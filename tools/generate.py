@@ -1,0 +1,145 @@
+"""Writes the C header and the manual's register page from the contract.
+
+Run it as ``python -m tools.generate`` after a change to ``model/contract``.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from beatwarp.model.contract import bank, config, frames, messages, registers
+from beatwarp.model.contract.settings import CORE_REGISTERS, Register, Settings
+
+ROOT = Path(__file__).parents[1]
+NOTICE = "Written by `python -m tools.generate` from model/contract. Do not edit."
+CONFIG = config.Config()
+FAMILY_FIELDS = [field.name.lower() for field in bank.Field]
+
+
+def _some(module: object, *names: str) -> dict[str, int]:
+    return {name: getattr(module, name) for name in names}
+
+
+def _places(names: Sequence[str]) -> dict[str, int]:
+    return {name: place for place, name in enumerate(names)} | {"words": len(names)}
+
+
+def _defines(title: str, prefix: str, values: Mapping[str, int]) -> str:
+    lines = [f"/* {title} */"]
+    for name, value in values.items():
+        text = f"0x{value:04X}u" if value >= 0x8000 else f"({value})" if value < 0 else int(value)
+        lines.append(f"#define BW_{prefix}{name.upper()} {text}")
+    return "\n".join(lines)
+
+
+def header() -> str:
+    every = (*CORE_REGISTERS, *bank.BANK_REGISTERS, *registers.LINK_REGISTERS)
+    sizes = _some(frames, "MAX_WORDS", "MAX_ENTRIES", "MAX_REQUEST_BYTES", "MAX_REPLY_BYTES")
+    info = {}
+    for name, (lowest, width) in messages.EVENT_INFO.items():
+        info |= {f"{name}_shift": lowest, f"{name}_mask": (1 << width) - 1}
+    groups: list[tuple[str, str, Mapping[str, int]]] = [
+        ("The signal", "", _some(config, "SAMPLE_RATE_HZ", "GAP")),
+        ("The link", "", _some(registers, "PROTOCOL_VERSION", "LINK_BASE")),
+        ("Rates", "", _some(frames, "BAUD", "SPI_CLOCKS_PER_BIT")),
+        ("Sizes; the bytes include the CRC but not COBS", "", sizes | _some(frames, "CRC_BYTES")),
+        ("The first byte of a request", "KIND_", frames.Kind.__members__),
+        ("The first byte of a reply: BW_REPLY | kind, or", "", _some(frames, "REPLY", "REFUSED")),
+        ("Word positions in a request", "REQUEST_", _places(frames.REQUEST_WORDS)),
+        ("Word positions in a reply", "REPLY_", _places(frames.REPLY_WORDS)),
+        ("Register addresses", "REG_", {register.name: register.address for register in every}),
+        ("Bits of the control register", "CONTROL_", registers.Control.__members__),
+        ("The selected slot", "", _some(bank, "FAMILY_ADDRESS", "TEMPLATE_ADDRESS")),
+        ("Word positions from BW_FAMILY_ADDRESS", "FAMILY_", _places(FAMILY_FIELDS)),
+        ("The queue", "", _some(frames, "QUEUE_ENTRIES", "RAW_ENTRIES", "RAW_INFO")),
+        ("Word positions in an entry", "EVENT_", _places(messages.EVENT_WORDS)),
+        ("Fields of an event's info word: (info >> SHIFT) & MASK", "INFO_", info),
+        ("Labels", "LABEL_", messages.Label.__members__),
+        ("The default build; the chip's own values are in its registers", "", asdict(CONFIG)),
+    ]
+    guard = "BEATWARP_REGISTERS_H"
+    parts = [f"/* {NOTICE} */\n#ifndef {guard}\n#define {guard}"]
+    return "\n\n".join([*parts, *(_defines(*group) for group in groups), "#endif\n"])
+
+
+def _table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = ["| " + " | ".join(map(str, row)) + " |" for row in (head, *rows)]
+    return "\n".join([lines[0], "|" + "---|" * len(head), *lines[1:]])
+
+
+def _core_table(members: Iterable[Register]) -> str:
+    start, limits = Settings().registers(CONFIG), bank.register_limits(CONFIG)
+    return _table(
+        ["Address", "Name", "After reset", "Highest", "Meaning"],
+        [
+            (f"0x{x.address:04X}", f"`{x.name}`", start.get(x.name, 0), limits[x.name], x.summary)
+            for x in members
+        ],
+    )
+
+
+def _words(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def page() -> str:
+    requests = [(int(kind), f"`{kind.name}`", text) for kind, text in frames.REQUESTS.items()]
+    link = [
+        (f"0x{x.address:04X}", f"`{x.name}`", "yes" if x.writable else "", x.summary)
+        for x in registers.LINK_REGISTERS
+    ]
+    info = [(f"`{name}`", *place) for name, place in messages.EVENT_INFO.items()]
+    labels = ", ".join(f"{int(label)} for {label.name}" for label in messages.Label)
+    return f"""<!-- {NOTICE} -->
+# Registers and frames
+
+Protocol version {registers.PROTOCOL_VERSION}. Every register is a 16-bit word. \
+[The link](link.md) tells how to use them.
+`firmware/include/beatwarp_registers.h` has the same numbers for C.
+
+## Requests
+
+A request is the words {_words(frames.REQUEST_WORDS)}, then its payload.
+The low byte of `head` is the kind, and the high byte the sequence number.
+A payload has at most {frames.MAX_WORDS} words, which is {frames.MAX_ENTRIES} entries.
+
+{_table(["Kind", "Name", "Does"], requests)}
+
+A reply is `head`, the link's registers up to `{frames.REPLY_WORDS[-1]}`, then its payload.
+The low byte of its `head` is 0x{frames.REPLY:02X} plus the kind, or 0x{frames.REFUSED:02X} \
+if the request was refused.
+
+## The link's registers
+
+{_table(["Address", "Name", "Writable", "Meaning"], link)}
+
+## The core's registers
+
+All are writable. A value above the highest is stored as the highest.
+The figures are those of the default build.
+
+{_core_table((*CORE_REGISTERS, *bank.BANK_REGISTERS))}
+
+The selected slot's family is at 0x{bank.FAMILY_ADDRESS:04X} and on, one signed word each:
+{_words(FAMILY_FIELDS)}.
+Its template is the `beat_samples` words from 0x{bank.TEMPLATE_ADDRESS:04X} on.
+
+## Entries of the queue
+
+A beat is the words {_words(messages.EVENT_WORDS)}. The fields of `info`:
+
+{_table(["Field", "Lowest bit", "Bits"], info)}
+
+The label is {labels}.
+If `info` is 0x{frames.RAW_INFO:04X}, the entry is a raw sample: it stands in the place of \
+`distance`, signed,
+and is {config.GAP} if missing.
+"""
+
+
+FILES = {"firmware/include/beatwarp_registers.h": header, "docs/registers.md": page}
+
+if __name__ == "__main__":
+    for name, text in FILES.items():
+        (ROOT / name).parent.mkdir(parents=True, exist_ok=True)
+        (ROOT / name).write_text(text())
