@@ -4,29 +4,56 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from . import label
 from .array import scan
-from .contract.bank import (
-    BANK_REGISTERS,
-    FAMILY_ADDRESS,
-    FAMILY_FIELDS,
-    TEMPLATE_ADDRESS,
-    register_limits,
-    template_fraction_bits,
-)
+from .contract import bank as c
+from .contract.bank import FIELDS, GAIN_BITS, Field
 from .contract.config import Config
-from .contract.messages import EVENT
+from .contract.label import (
+    FEATURES,
+    FIRST_GAIN,
+    FIRST_SPREAD,
+    NORMAL_MARGIN,
+    OCTAVE,
+    SPREAD_FRACTION_BITS,
+    Layout,
+)
+from .contract.messages import EVENT, Label
 from .contract.settings import CORE_REGISTERS, Settings
+from .label import Record
 from .nearest import nearest
 
-_NAMES = {register.address: register.name for register in CORE_REGISTERS + BANK_REGISTERS}
+_NAMES = {register.address: register.name for register in CORE_REGISTERS + c.BANK_REGISTERS}
+_STATE = np.dtype(
+    [
+        *((name, np.int32) for name in _NAMES.values()),
+        ("usual_distance", np.int32),  # of the dominant family's beats from its template, as a log
+        ("last_slot", np.int32),
+        ("beats_to_decay", np.int32),
+    ]
+)
 
 
 class Bank:
+    """Learns the wearer's families, and gives an event for each beat."""
+
     def __init__(self, config: Config, settings: Settings) -> None:
         self._config = config
-        self.registers = dict.fromkeys(_NAMES.values(), 0) | settings.registers(config)
-        self._families = np.zeros((config.slots, len(FAMILY_FIELDS)), np.int16)
-        self._templates = np.zeros((config.slots, config.beat_samples), np.int16)
+        self._state = np.zeros(1, _STATE)
+        for name, value in settings.registers(config).items():
+            self._state[name] = value
+        self._state["usual_distance"], self._state["beats_to_decay"] = OCTAVE, c.DECAY_BEATS
+        self._rhythm = np.zeros(1, label.RHYTHM)
+        self._rhythm["gain"] = FIRST_GAIN
+        self._rhythm["spread"] = FIRST_SPREAD << SPREAD_FRACTION_BITS
+        self._records = np.zeros((config.slots, FIELDS + config.beat_samples), np.int16)
+        self._weights = label.weight_rows()
+        self.features = np.zeros(0, label.FEATURE_ROW)
+        """What the label rule saw of each beat of the last call."""
+
+    @property
+    def registers(self) -> dict[str, int]:
+        return {name: int(self._state[name][0]) for name in _NAMES.values()}
 
     def process(
         self,
@@ -35,67 +62,139 @@ class Bank:
         amplitudes: NDArray[np.int16],
         radii: NDArray[np.int16],
     ) -> NDArray[np.void]:
+        """Takes the next beats, normalised, each with its amplitude and its band."""
         events = np.zeros(len(detections), EVENT)
-        r = self.registers
-        r["used"], r["dominant"] = _run(
-            detections, beats, radii, events, self._families, self._templates, r["used"],
-            r["dominant"], r["step_penalty"], r["family_threshold"], self._config.distance_max,
-            template_fraction_bits(self._config),
-        )  # fmt: skip
+        self.features = np.zeros(len(detections), label.FEATURE_ROW)
+        if len(events):
+            config = self._config
+            _run(
+                (self._state, self._rhythm, self._records),
+                (detections, np.ascontiguousarray(beats), amplitudes, np.ascontiguousarray(radii)),
+                (Layout.of(config), c.template_fraction_bits(config), config.distance_max),
+                self._weights,
+                (events, self.features, self.features.view(np.int16).reshape(-1, len(FEATURES))),
+            )
         return events
 
     def read(self, address: int) -> int:
+        """The unsigned word at an address."""
+        registers, offset = self.registers, address - c.FAMILY_ADDRESS
         if address in _NAMES:
-            return self.registers[_NAMES[address]]
-        return int(self._word(address)[0]) & 0xFFFF
+            return registers[_NAMES[address]]
+        if 0 <= offset < self._records.shape[1] and registers["selected"] < registers["used"]:
+            return int(self._records[registers["selected"], offset]) & 0xFFFF
+        return 0
 
     def write(self, address: int, value: int) -> None:
+        """Writes a word, given signed or unsigned."""
+        word, offset = int(value) & 0xFFFF, address - c.FAMILY_ADDRESS
         if name := _NAMES.get(address):
-            self.registers[name] = min(value, register_limits(self._config)[name])
-        else:
-            self._word(address)[0] = np.uint16(value).view(np.int16)
-
-    def _word(self, address: int) -> NDArray[np.int16]:
-        for first, table in ((FAMILY_ADDRESS, self._families), (TEMPLATE_ADDRESS, self._templates)):
-            if 0 <= address - first < table.shape[1]:
-                return table[self.registers["selected"], address - first :]
-        return np.zeros(1, np.int16)
+            self._state[name] = min(word, c.register_limits(self._config)[name])
+        elif 0 <= offset < self._records.shape[1]:
+            signed = min(max((word ^ 0x8000) - 0x8000, -c.RECORD_LIMIT), c.RECORD_LIMIT - 1)
+            self._records[self._state["selected"][0], offset] = signed
 
 
 @njit(cache=True)
-def _run(
-    detections,
-    beats,
-    radii,
-    events,
-    families,
-    templates,
-    used,
-    dominant,
-    penalty,
-    threshold,
-    far,
-    bits,
-):  # noqa
+def _run(memory: tuple, inputs: tuple, scales: tuple, weights: NDArray, outputs: tuple) -> None:
+    state, rhythm, records = memory[0][0], memory[1][0], memory[2]
+    detections, beats, amplitudes, radii = inputs
+    layout, fraction_bits, distance_max = scales
+    events, feature_rows, feature_words = outputs
+
     n = beats.shape[1]
-    loaded = np.ascontiguousarray((templates >> bits).T).astype(np.int16).reshape(n, 1, -1)
+    loaded = np.empty((n, 1, len(records)), np.int16)
+    for slot in range(len(records)):
+        _load(records[slot], loaded[:, 0, slot], fraction_bits)
+    # A beat is kept as a family of its own that is yet to be used.
+    beat = np.zeros(FIELDS + n, np.int16)
+
     for i in range(len(beats)):
-        distances = scan(beats[i].reshape(n, 1), radii[i], loaded, penalty, far)
-        slot, distance, watched = nearest(distances, used, dominant, far)
-        event, timing = events[i], detections[i]
-        early = 0 < timing.rr_before * 4 < timing.rr_after * 3
-        event.label = 2 if used and watched > 2 * threshold else 1 if early else 0
-        if used == 0 or distance > threshold:
-            slot = used if used < len(families) else np.argmin(families[:, 0])
-            used = max(used, slot + 1)
-            families[slot] = 0
-            templates[slot] = beats[i] << bits
-            event.founded = True
-        templates[slot] += ((beats[i] << bits) - templates[slot] >> 3).astype(np.int16)
-        loaded[:, 0, slot] = templates[slot] >> bits
-        families[:, 0] -= families[:, 0] >> 8
-        families[slot, 0] += 32
-        dominant = np.argmax(families[:, 0])
-        event.sample, event.slot, event.distance = timing.sample, slot, distance
-        event.after_gap = timing.rr_before == 0
-    return used, dominant
+        timing, event, features = detections[i], events[i], feature_rows[i]
+        on_time = label.measure_rhythm(rhythm, timing, beat, features)
+        beat[Field.SIZE] = label.log2(amplitudes[i])
+        for j in range(n):
+            beat[FIELDS + j] = (2 * beats[i, j] + 1) << fraction_bits - 1
+        has_dominant = state["dominant"] < state["used"]
+        dominant = records[state["dominant"]] if has_dominant else beat
+        label.measure_shape(beat, dominant, layout, features)
+
+        query = beats[i].reshape(n, 1)
+        distances = scan(query, radii[i], loaded, state["step_penalty"], distance_max)
+        slot, distance, watched = nearest(distances, state["used"], state["dominant"], distance_max)
+        is_new = state["used"] == 0 or distance > state["family_threshold"]
+        family = beat if is_new else records[slot]
+
+        label.measure_family(family, dominant, features)
+        from_dominant = label.log_distance(watched, layout) if has_dominant else 0
+        features["dominant_distance"] = from_dominant
+        features["nearest_distance"] = label.log_distance(distance, layout) if has_dominant else 0
+        features["usual_distance"] = state["usual_distance"]
+        features["repeats"] = OCTAVE * (not is_new and slot == state["last_slot"])
+        features["is_new"] = OCTAVE * is_new
+        features["noise"] = timing["noise"] * 16
+
+        unjudged = is_new and timing["noise"] >= state["noise_threshold"]
+        vacancy = _vacancy(records, state) if is_new and not unjudged else -1
+        verdict = Label.Q if unjudged else label.decide(feature_words[i], family, weights)
+        if vacancy >= 0:
+            slot = vacancy
+        event["sample"], event["after_gap"] = timing["sample"], timing["rr_before"] == 0
+        event["slot"], event["distance"], event["label"] = slot, distance, verdict.value
+        event["founded"], event["stray"] = vacancy >= 0, is_new and vacancy < 0
+
+        is_dominant = not is_new and slot == state["dominant"]
+        is_normal = is_dominant or from_dominant < state["usual_distance"] + NORMAL_MARGIN
+        label.learn_rhythm(rhythm, is_normal and not unjudged)
+        if is_dominant:
+            state["usual_distance"] += from_dominant - state["usual_distance"] >> 4
+        if not event["stray"]:
+            if is_new:
+                records[slot] = beat
+                state["used"] = max(state["used"], slot + 1)
+            _learn(records, slot, beat, on_time, state)
+            _load(records[slot], loaded[:, 0, slot], fraction_bits)
+
+
+@njit(cache=True)
+def _vacancy(records: NDArray[np.int16], state: np.void) -> int:
+    """An empty slot, else the first of the least used that may be evicted, else −1."""
+    if state["used"] < len(records):
+        return state["used"]
+    vacancy, fewest = -1, c.RECORD_LIMIT
+    for slot in range(len(records)):
+        uses, enrolled = records[slot, Field.USES], records[slot, Field.ENROLLED]
+        if uses < fewest and not enrolled and slot != state["dominant"]:
+            vacancy, fewest = slot, uses
+    return vacancy
+
+
+@njit(cache=True)
+def _learn(
+    records: NDArray[np.int16], slot: int, beat: Record, on_time: bool, state: np.void
+) -> None:
+    family = records[slot]
+    gain = c.YOUNG_GAIN if family[Field.USES] < c.YOUNG_USES else c.SETTLED_GAIN
+    for i in range(Field.SIZE.value, len(family)):
+        family[i] += (beat[i] - family[i]) * gain >> GAIN_BITS
+    family[Field.USES] += c.USE
+    if family[Field.ENROLLED] <= 1 + Label.S.value:
+        family[Field.CREDIT] += c.USE if on_time else c.EARLY_CREDIT
+    has_dominant = state["dominant"] < state["used"]
+    if not has_dominant or family[Field.CREDIT] > records[state["dominant"], Field.CREDIT]:
+        state["dominant"] = slot
+    state["last_slot"] = slot
+
+    state["beats_to_decay"] -= 1
+    if state["beats_to_decay"] == 0:
+        state["beats_to_decay"] = c.DECAY_BEATS
+        for record in records[: state["used"]]:
+            record[Field.USES] -= record[Field.USES] >> c.DECAY_SHIFT
+            record[Field.CREDIT] -= record[Field.CREDIT] >> c.DECAY_SHIFT
+
+
+@njit(cache=True)
+def _load(record: Record, template: NDArray[np.int16], fraction_bits: int) -> None:
+    """Gives the array its copy of a template."""
+    for i in range(len(template)):
+        template[i] = record[FIELDS + i] >> fraction_bits

@@ -1,9 +1,14 @@
 """The bank's address space, and the constants by which it learns.
 
-After ``CORE_REGISTERS`` come ``BANK_REGISTERS``. The register ``selected`` names the slot whose
-fields and template show at ``FAMILY_ADDRESS`` and ``TEMPLATE_ADDRESS``. Any other address reads as
-0 and ignores writes. A value above a register's limit is stored as the limit.
+After ``CORE_REGISTERS`` come ``BANK_REGISTERS``. A register stores a value above its limit as the
+limit. ``selected`` names the slot whose record shows from ``FAMILY_ADDRESS`` on: its fields, then
+its template. A record's words are signed, and are stored within ``RECORD_LIMIT``.
+
+Any other address ignores writes. It reads as 0, and so does a slot beyond ``used``. Write a whole
+record before raising ``used`` over it.
 """
+
+from enum import IntEnum
 
 from .config import K_BITS, Config
 from .settings import Register
@@ -14,38 +19,45 @@ BANK_REGISTERS = (
     Register("selected", 18, "The slot that the family and template addresses show."),
 )
 
+
+class Field(IntEnum):
+    """The words of a record before its template. Those from ``SIZE`` on are running means."""
+
+    USES = 0  # the least used family is evicted
+    CREDIT = 1  # earned by beats that come on time; the most makes a family dominant
+    ENROLLED = 2  # 0, or 1 + the Label that the user gave it; then it is never evicted
+    V_BIAS = 3  # added to the V score of the family's beats
+    S_BIAS = 4  # added to their S score
+    SIZE = 5  # log of the amplitude
+    STEEPNESS = 6  # log of the summed squared slope of the QRS complex
+    EARLINESS = 7  # log of the mean RR interval over the one before the beat
+    PAUSE = 8  # log of the RR interval after the beat over the mean one
+
+
+FIELDS = len(Field)
 FAMILY_ADDRESS = 32
-FAMILY_FIELDS = (
-    "uses",  # decays; the least used family is evicted
-    "credit",  # decays; earned by beats that come on time; the most makes a family dominant
-    "size",  # mean log amplitude
-    "steepness",  # mean log of the summed squared slope of the QRS
-    "earliness",  # mean log of the normal RR interval over the one before the beat
-    "pause",  # mean log of the RR interval after the beat over the normal one
-    "pinned",  # not 0: enrolled, and never evicted
-    "v_bias",  # added to the V score of the family's beats
-    "s_bias",  # added to their S score
-)
-"""One signed word each."""
-
-TEMPLATE_ADDRESS = 64
+TEMPLATE_ADDRESS = FAMILY_ADDRESS + FIELDS
 """The first of ``beat_samples`` words: normalised samples with ``template_fraction_bits``."""
-
-LOG_FRACTION_BITS = 10
-"""Logarithms are to base 2, in 1/1024."""
+RECORD_LIMIT = 1 << 14
+"""From minus this to just below it, so that the difference of two words fits a word."""
 
 USE = 32
-"""What one beat adds to ``uses``."""
+"""What a beat adds to ``USES``, and to ``CREDIT`` if it comes on time."""
+EARLY_CREDIT = 4
 DECAY_BEATS = 16
 DECAY_SHIFT = 4
 """Every ``DECAY_BEATS``, uses and credits lose a sixteenth: they remember about 256 beats."""
-LEARNING_SHIFT = 3
-"""A beat pulls its family an eighth of the way."""
+
+GAIN_BITS = 16
+YOUNG_USES = 3 * USE
+YOUNG_GAIN = (1 << GAIN_BITS) // 3
+"""A beat pulls a family with fewer than ``YOUNG_USES`` a third of the way, another an eighth."""
+SETTLED_GAIN = (1 << GAIN_BITS) // 8
 
 
 def template_fraction_bits(config: Config) -> int:
-    """A template keeps this many bits below a normalised sample, and differences fit a word."""
-    return 15 - config.sample_bits
+    """A template keeps this many bits below a normalised sample."""
+    return RECORD_LIMIT.bit_length() - config.sample_bits
 
 
 def register_limits(config: Config) -> dict[str, int]:
@@ -57,6 +69,7 @@ def register_limits(config: Config) -> dict[str, int]:
         "step_penalty": (1 << config.penalty_bits) - 1,
         "family_threshold": config.distance_max,
         "detector_floor": 1023,
+        "noise_threshold": 256,
         "used": config.slots,
         "dominant": config.slots - 1,
         "selected": config.slots - 1,

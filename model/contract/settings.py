@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .config import K_BITS, K_FRACTION_BITS, Config
+from .detector import NOISY
 
 
 class Register(NamedTuple):
@@ -23,6 +24,7 @@ CORE_REGISTERS = (
     Register("step_penalty", 3, "Cost of a step off the diagonal, in distance counts."),
     Register("family_threshold", 4, "A beat further than this from every template is new."),
     Register("detector_floor", 5, "The weakest QRS that the detector accepts."),
+    Register("noise_threshold", 6, "From this noise on, a beat that fits no family is Q."),
 )
 
 
@@ -30,14 +32,16 @@ CORE_REGISTERS = (
 class Settings:
     """The run-time settings, in the units of the definitions."""
 
-    w_min: int = 1
-    w_max: int = 10
+    w_min: int = 2
+    w_max: int = 7
     k: float = 2.0
     step_penalty: float = 0.1
     """In variances of a normalised beat."""
     family_threshold: float = 0.15
     """In variances for each sample of the beat."""
     detector_floor: int = 16
+    noise_threshold: int = NOISY
+    """From 0, which makes every new shape Q, to 256, which makes none."""
 
     def registers(self, config: Config) -> dict[str, int]:
         """The value of each core register. Raises ValueError for one that does not fit."""
@@ -49,6 +53,7 @@ class Settings:
             "step_penalty": (variance, (1 << config.penalty_bits) - 1),
             "family_threshold": (variance * config.beat_samples, config.distance_max),
             "detector_floor": (1, 1023),
+            "noise_threshold": (1, 256),
         }
         values = {}
         for name, (scale, limit) in scales_and_limits.items():

@@ -1,0 +1,115 @@
+"""The constants of the label rule: two weighted sums of features, one for V and one for S."""
+
+import json
+from importlib.resources import files
+from typing import NamedTuple
+
+from .bank import GAIN_BITS, template_fraction_bits
+from .config import SAMPLE_RATE_HZ, Config
+
+OCTAVE = 1024
+"""Logarithms are to base 2, in these steps."""
+LOGIT = 64
+"""A score of this much stands for odds of e to 1."""
+WEIGHT_STEP = 64
+"""Weights are multiples of this, so that each fits one instruction."""
+
+FEATURES = (
+    # Shape, against the dominant family.
+    "dominant_distance",
+    "usual_distance",
+    "nearest_distance",
+    "qrs_difference",
+    "p_agreement",
+    "size",
+    "size_gap",
+    "steepness",
+    "noise",
+    # The beat's family.
+    "family_steepness",
+    "family_earliness",
+    "family_pause",
+    "family_credit",
+    "family_uses",
+    "repeats",
+    "is_new",
+    # Rhythm.
+    "earliness",
+    "pause",
+    "prematurity",
+    "suddenness",
+    "rebound",
+    "in_run",
+)
+"""docs/bank.md defines each."""
+
+FIRST_RR = 288
+SLOWEST_RR = 720
+"""A longer interval counts as this."""
+RR_FRACTION_BITS = 5
+FIRST_GAIN = (1 << GAIN_BITS) // 3
+RHYTHM_GAIN = (1 << GAIN_BITS) // 32
+RUN_GAIN = (1 << GAIN_BITS) // 256
+"""The mean RR interval follows its first beats fast, and a sudden run of early beats slowly."""
+
+FIRST_SPREAD = OCTAVE // 32
+SPREAD_FLOOR = OCTAVE // 100
+SPREAD_STEP_LIMIT = 3 * OCTAVE // 10
+SPREAD_FRACTION_BITS = 4
+"""The spread is the mean change of log RR from one normal beat to the next."""
+SPREAD = OCTAVE // 2
+MOST_SPREADS = 8 * SPREAD
+RUN_SPREADS = 3 * SPREAD
+"""Features that count spreads give ``SPREAD`` for each."""
+
+EARLINESS_LIMIT = 2 * OCTAVE // 5
+PAUSE_LIMIT = OCTAVE // 2
+SIZE_LIMIT = 3 * OCTAVE // 2
+ON_TIME = OCTAVE // 5
+"""A beat is on time if its interval is not this much shorter than the mean or the next."""
+NORMAL_MARGIN = 2 * OCTAVE
+"""A beat within this of the usual distance from the dominant family counts as normal."""
+
+P_LAG = 2
+P_SHIFT = 4
+P_FLOOR = 64
+"""Keeps the agreement of two flat P waves near 0."""
+
+
+class Layout(NamedTuple):
+    """Where the features look in a beat, and the scales of a configuration."""
+
+    step: int
+    """Samples of a beat in 1/180 s."""
+    p_first: int
+    qrs_first: int
+    qrs_end: int
+    square_unit: int
+    """The square of one standard deviation of a template, less ``GAIN_BITS``."""
+    distance_unit: int
+    """A distance of one variance for every 96 samples."""
+
+    @classmethod
+    def of(cls, config: Config) -> "Layout":
+        def index(ms: int) -> int:
+            offset = round(ms * SAMPLE_RATE_HZ / (1000 * config.decimation))
+            return min(max(config.before_samples + offset, 0), config.beat_samples)
+
+        deviation = config.unit << template_fraction_bits(config)
+        return cls(
+            step=2 // config.decimation,
+            p_first=index(-178),
+            qrs_first=index(-72),
+            qrs_end=index(94),
+            square_unit=max(deviation**2 >> GAIN_BITS, 1),
+            distance_unit=max(config.unit**2 * config.beat_samples // 96, 1),
+        )
+
+
+def weights() -> dict[str, dict[str, int]]:
+    """For "V" and "S": the ``bias``, and the features' weights with ``GAIN_BITS`` of fraction.
+
+    ``python -m tools.train_labels`` chooses them on DS1.
+    """
+    stored = json.loads(files(__package__).joinpath("label_weights.json").read_text())
+    return {score: stored[score] for score in "VS"}
