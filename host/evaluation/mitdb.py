@@ -16,3 +16,7 @@ DS2 = (
 
 PACED = ("102", "104", "107", "217")
 """Scored for detection only."""
+
+ALL = tuple(sorted(DS1 + DS2 + PACED))
+
+SAME_PATIENT = ("201", "202")

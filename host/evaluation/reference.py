@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from beatwarp.errors import BeatwarpError
+from ..recordings import Recording, open_recording, read_annotations
 
 AAMI_SYMBOLS = {"N": "NLRBejn", "S": "AaJS", "V": "VEr", "F": "F", "Q": "/fQ?"}
 AAMI_CLASS = {symbol: name for name, symbols in AAMI_SYMBOLS.items() for symbol in symbols}
@@ -33,30 +33,33 @@ class Reference:
     def from_annotations(cls, samples: ArrayLike, symbols: Sequence[str], fs: float) -> Self:
         """Keeps the beats and the flutter marks of a whole set of WFDB annotations."""
         order = np.argsort(samples, kind="stable")
-        times, marks = np.asarray(samples, np.int64)[order], np.asarray(symbols, str)[order]
+        times, marks = np.asarray(samples, np.int64)[order], np.array(list(symbols), str)[order]
         is_beat = np.isin(marks, list(AAMI_CLASS))
         classes = np.array([AAMI_CLASS[mark] for mark in marks[is_beat]], "U1")
         return cls(times[is_beat], marks[is_beat], classes, _episodes(times, marks), float(fs))
+
+    @property
+    def paced(self) -> bool:
+        """EC57 scores a record with paced beats for detection only."""
+        return "/" in self.symbols
 
     def in_flutter(self, samples: NDArray[np.int64]) -> NDArray[np.bool_]:
         begun = np.searchsorted(self.flutter[:, 0], samples, side="right")
         return np.asarray(begun > np.searchsorted(self.flutter[:, 1], samples))
 
 
-def read_reference(record: str | Path, extension: str = "atr") -> Reference:
-    """Reads the annotation file of the WFDB record at this path, given without ``.hea``."""
-    import wfdb
-
-    if not Path(f"{record}.{extension}").is_file():
-        raise BeatwarpError(f"{record}.{extension} does not exist: name an annotated record.")
-    annotations = wfdb.rdann(str(record), extension)
-    return Reference.from_annotations(annotations.sample, annotations.symbol, annotations.fs)
+def read_reference(record: Recording | str | Path, extension: str = "atr") -> Reference:
+    """The reference beats of a recording, or of the record that this path or name stands for."""
+    recording = record if isinstance(record, Recording) else open_recording(record)
+    marks = read_annotations(recording, extension)
+    return Reference.from_annotations(marks.samples, marks.symbols.tolist(), recording.fs)
 
 
 def _episodes(times: NDArray[np.int64], marks: NDArray[np.str_]) -> NDArray[np.int64]:
-    """An episode runs from ``[`` to ``]``, or to the end of the record."""
-    edges: list[int] = []
-    for index in np.flatnonzero(np.isin(marks, ["[", "]"])):
+    """An episode runs from ``[``, or the start, to ``]``, or the end."""
+    brackets = np.flatnonzero(np.isin(marks, ["[", "]"]))
+    edges = [0] if len(brackets) and marks[brackets[0]] == "]" else []
+    for index in brackets:
         if marks[index] == "[]"[len(edges) % 2]:
             edges.append(times[index])
     return np.array(edges + [_FOR_EVER] * (len(edges) % 2), np.int64).reshape(-1, 2)

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from beatwarp.errors import BeatwarpError
-from beatwarp.model.contract.messages import Label
-
+from ..errors import BeatwarpError
+from ..model.contract.messages import Label
 from .matching import UNPAIRED, pair
 from .reference import Reference
 
@@ -45,8 +44,7 @@ class Counts(NamedTuple):
         return _percent(2 * self.found, 2 * self.found + self.missed + self.false)
 
     def __str__(self) -> str:
-        shares = ("-" if math.isnan(share) else f"{share:.2f}" for share in (self.se, self.ppv))
-        return " / ".join(shares)
+        return shares_text(self.se, self.ppv)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +125,10 @@ def partners_of(reference: Reference, samples: ArrayLike) -> NDArray[np.int64]:
 def true_classes(reference: Reference, samples: ArrayLike) -> NDArray[np.str_]:
     """The reference class of each beat, or O if it is a false one."""
     return np.append(reference.classes, "O")[partners_of(reference, samples)]
+
+
+def shares_text(*shares: float) -> str:
+    return " / ".join("-" if math.isnan(share) else f"{share:.2f}" for share in shares)
 
 
 def _class_numbers(labels: ArrayLike) -> NDArray[np.int64]:
