@@ -1,0 +1,62 @@
+"""The data and the scoring that the screening benchmark and its tuning share."""
+
+import csv
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from beatwarp.analysis import Analysis, analyse_recording
+from beatwarp.evaluation import read_reference, true_classes
+from beatwarp.recordings import open_recording
+
+PAPER_RECORDS = ("106", "119", "200", "201", "208", "210", "219", "221", "223", "233")
+THRESHOLDS = np.arange(501) / 100
+"""The paper's grid."""
+ODD = ("V", "F", "Q")
+ODD_OR_S = (*ODD, "S")
+
+
+class ScoredRecord:
+    """A whole MIT-BIH record, analysed, with the reference class of each detected beat."""
+
+    def __init__(self, data: Path, name: str) -> None:
+        path = data / "mitdb" / name
+        reference = read_reference(path)
+        self.analysis = analyse_recording(open_recording(path, lead="MLII"))
+        samples = self.analysis.beats.sample
+        self.classes = np.where(reference.in_flutter(samples), "", true_classes(reference, samples))
+        self.reference_classes = reference.classes[~reference.in_flutter(reference.samples)]
+
+    def counts(self, flagged: NDArray[np.bool_], odd: Sequence[str] = ODD) -> NDArray[np.int64]:
+        """Found, missed and false, for flags whose last axis is the beats.
+
+        An odd beat that the detector missed is missed, and a flagged false detection is false.
+        Unless they are ``odd``, S beats count for nothing, as in the paper.
+        """
+        found = flagged[..., np.isin(self.classes, odd)].sum(axis=-1)
+        false = flagged[..., np.isin(self.classes, ["N", "O"])].sum(axis=-1)
+        return np.array([found, np.isin(self.reference_classes, odd).sum() - found, false])
+
+
+def sweep(fluctuation: NDArray[np.float64], scale: ArrayLike = 1.0) -> NDArray[np.bool_]:
+    """The flags at each of ``THRESHOLDS``, one a row."""
+    return np.asarray(fluctuation > THRESHOLDS[:, None] * np.asarray(scale))
+
+
+def f1(counts: NDArray[np.int64]) -> NDArray[np.float64]:
+    found, missed, false = counts
+    return np.asarray(2 * found / np.maximum(2 * found + missed + false, 1))
+
+
+def challenge_half(data: Path, *, tuning: bool) -> list[tuple[str, Analysis]]:
+    """Class and analysis of every second record of each class. Tuning takes the first."""
+    folder = data / "challenge-2017"
+    with (folder / "REFERENCE.csv").open() as file:
+        rows = sorted(csv.reader(file))
+    return [
+        (kind, analyse_recording(open_recording(folder / name)))
+        for kind in "NAO~"
+        for name in [name for name, given in rows if given == kind][0 if tuning else 1 :: 2]
+    ]

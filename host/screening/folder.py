@@ -1,0 +1,69 @@
+"""Measures every recording of a folder for pruning."""
+
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+from ..analysis import analyse_recording
+from ..errors import BeatwarpError
+from ..recordings import open_recording
+from .pruning import mean_mee
+from .recording import screen
+
+SUFFIXES = (".hea", ".edf", ".bdf", ".npy", ".csv", ".tsv", ".txt")
+
+
+class Candidate(NamedTuple):
+    """A row of prune.csv. A recording with a ``problem`` is never kept."""
+
+    recording: str
+    lead: str = ""
+    beats: int = 0
+    mean_mee: float = math.nan
+    quality: float = math.nan
+    problem: str = ""
+
+
+def recordings_in(folder: Path, out: Path) -> list[Path]:
+    """The files at any depth that may be recordings, but for hidden ones and our results."""
+    if not folder.is_dir():
+        raise BeatwarpError(f"{folder} is not a folder: name a folder of recordings.")
+    results = {(out / name).resolve() for name in ("prune.csv", "kept.txt")}
+    paths = [
+        path
+        for path in sorted(folder.rglob("*"))
+        if path.suffix.lower() in SUFFIXES
+        and path.is_file()
+        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+        and path.resolve() not in results
+    ]
+    if not paths:
+        raise BeatwarpError(
+            f"{folder} holds no recordings: name a folder with {', '.join(SUFFIXES)} files."
+        )
+    return paths
+
+
+def assess(
+    path: Path,
+    *,
+    lead: str | None,
+    fs: float | None,
+    start: float,
+    seconds: float | None,
+    min_quality: float,
+) -> Candidate:
+    """One file's row. A file that cannot be read gives its reason, and stops nothing."""
+    try:
+        recording = open_recording(path, lead=lead, fs=fs, start=start, seconds=seconds)
+        screening = screen(analyse_recording(recording))
+    except (BeatwarpError, OSError) as error:
+        return Candidate(str(path), problem=str(error))
+    beats, quality = len(screening.sample), round(screening.recording_quality, 6)
+    problem = ""
+    if not beats:
+        problem = "It has no beats."
+    elif quality < min_quality:
+        problem = "Its quality is below --min-quality."
+    mee = round(mean_mee(screening), 6)
+    return Candidate(str(path), recording.lead, beats, mee, quality, problem)
