@@ -2,6 +2,7 @@
 
 from .annotations import Annotations, read_annotations
 from .conversion import ChipSignal, chip_samples
+from .folders import recordings_in
 from .opening import open_recording
 from .recording import Recording
 
@@ -12,4 +13,5 @@ __all__ = [
     "chip_samples",
     "open_recording",
     "read_annotations",
+    "recordings_in",
 ]

@@ -27,6 +27,12 @@ def lead_rank(name: str) -> int | None:
     return None
 
 
+def is_ecg(channel: Channel) -> bool:
+    if channel.hint is Hint.ECG or lead_rank(channel.name) is not None:
+        return True
+    return channel.hint is Hint.DEFAULT and not _OTHER_SIGNAL.search(channel.name)
+
+
 def choose_lead(source: Source, wanted: str | int | None) -> tuple[Channel, list[str]]:
     """The signal named or numbered ``wanted``, else the ECG; and notes for the user."""
     channels = source.channels

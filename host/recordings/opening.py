@@ -39,12 +39,20 @@ def open_recording(
 
 def locate(source: str | Path) -> Path | None:
     """The file that ``source`` names, here or under BEATWARP_DATA."""
-    for folder in ("", os.environ.get("BEATWARP_DATA", "")):
-        path = Path(os.path.expanduser(folder), os.path.expanduser(source))
+    for path in _places(source):
         for candidate in (path, Path(f"{path}.hea")):
             if os.path.exists(candidate) and not candidate.is_dir():
                 return candidate
     return None
+
+
+def locate_folder(source: str | Path) -> Path | None:
+    return next(filter(os.path.isdir, _places(source)), None)
+
+
+def _places(source: str | Path) -> list[Path]:
+    folders = ("", os.environ.get("BEATWARP_DATA", ""))
+    return [Path(os.path.expanduser(folder), os.path.expanduser(source)) for folder in folders]
 
 
 def recording_name(path: Path) -> str:
@@ -54,7 +62,8 @@ def recording_name(path: Path) -> str:
 def _open(source: str | Path) -> Source:
     if path := locate(source):
         return _open_file(path)
-    if os.path.isdir(source):
+    if folder := locate_folder(source):
+        os.scandir(folder).close()  # that it cannot be read is the better message
         raise BeatwarpError(
             f"{source} is a folder: give one recording in it, or the folder to beatwarp batch."
         )

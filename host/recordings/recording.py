@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import BeatwarpError
 from .channel import Floats, Source, array_channel, millivolts_per
-from .leads import choose_lead
+from .leads import choose_lead, is_ecg
 from .limits import check_duration, check_rate
 
 
@@ -80,6 +80,16 @@ class Recording:
         """The same stretch of another signal in the file."""
         fs, start, seconds = self._selection
         return Recording(self._source, lead=lead, fs=fs, start=start, seconds=seconds)
+
+    def other_leads(self) -> Iterator["Recording"]:
+        """The file's further ECG leads at the same rate, as far as they can be read."""
+        for position, channel in enumerate(self._source.channels):
+            if channel is not self._channel and channel.fs == self._channel.fs and is_ecg(channel):
+                try:
+                    other = self.with_lead(position)
+                except BeatwarpError:
+                    continue
+                yield other
 
     def read(self, first: int = 0, count: int | None = None) -> Floats:
         """Samples from ``first`` of the selection, as far as it reaches. NaN is missing."""

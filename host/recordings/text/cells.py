@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +14,11 @@ from ..channel import Floats
 Parsed = tuple[Floats, NDArray[np.bool_]]
 """A column's values, and which cells held text that is neither a value nor a word for missing."""
 
-_MISSING = re.compile(r"|[-?!.]|--+|[-+]?(nan|inf(inity)?)|#?n/?a|#nv|null|none|nil", re.I)
-_GROUP_MARKS = "'’\u00a0\u202f\u2009 "
+_MISSING = re.compile(
+    r"|[-?!.]|--+|[-+]?(nan|inf(inity)?)|#?n/?a|#nv|#[a-z/0]+[!?]|null|none|nil", re.I
+)
+_ACCOUNTED = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
+_GROUP_MARKS = "'’ "
 _NUMBER = re.compile(
     rf"[-+−–]?(\d+|\d{{1,3}}([.,{_GROUP_MARKS}]\d{{3}})+|(?=[.,]\d))([.,]\d*)?([ed][-+−]?\d+)?",
     re.I,
@@ -37,7 +41,14 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell))
+    return bool(_NUMBER.fullmatch(_plain(cell)))
+
+
+def _plain(cell: str) -> str:
+    """Without full-width digits, odd spaces, or an accountant's ways to write a minus."""
+    cell = normalize("NFKC", cell)
+    found = _ACCOUNTED.fullmatch(cell)
+    return f"-{found[1] or found[2]}" if found else cell
 
 
 def is_clock(cell: str) -> bool:
@@ -92,7 +103,7 @@ def _number(cell: str, grouping: str) -> float | None:
     if not is_number(cell):
         return None
     # A mark that does not stand before three digits groups nothing, so it is a decimal mark.
-    cell = re.sub(rf"(?<=\d)[{grouping}{_GROUP_MARKS}](?=\d{{3}}(?!\d))", "", cell)
+    cell = re.sub(rf"(?<=\d)[{grouping}{_GROUP_MARKS}](?=\d{{3}}(?!\d))", "", _plain(cell))
     try:
         return float(cell.translate(str.maketrans(",−–dD", ".--ee")))
     except ValueError:

@@ -15,28 +15,33 @@ _MARKS = (
 )
 
 
-def _encoding(head: bytes) -> str:
+def _as_code_page(error: UnicodeError) -> tuple[str, int]:
     """Digits are the same in every code page, so a wrong guess at one can only spoil a name."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+_FALLBACK = "beatwarp-cp1252"
+codecs.register_error(_FALLBACK, _as_code_page)
+
+
+def _encoding(head: bytes) -> str:
     for mark, name in _MARKS:
         if head.startswith(mark):
             return name
     for name, zeros, others in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
         if head[zeros::2].count(0) > len(head) * 0.4 > 20 * head[others::2].count(0):
             return name
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
     return "utf-8"
 
 
 def decode(data: bytes) -> str:
-    return data.decode(_encoding(data), "replace").lstrip("\ufeff")
+    return data.decode(_encoding(data), _FALLBACK).lstrip("\ufeff")
 
 
 def text_blocks(storage: Storage) -> Iterator[str]:
     """The text in pieces, with every kind of line end as a line feed."""
-    characters = codecs.getincrementaldecoder(_encoding(storage.read(0, 1 << 16)))("replace")
+    characters = codecs.getincrementaldecoder(_encoding(storage.read(0, 1 << 16)))(_FALLBACK)
     decoder = io.IncrementalNewlineDecoder(characters, translate=True)
     for block in storage.blocks(_BLOCK_BYTES):
         yield decoder.decode(block).replace("\ufeff", "").replace("\x1a", "")

@@ -11,6 +11,8 @@ SPACES = " "
 """Any run of blanks."""
 SINGLE = "\n"
 """No separator: a line is one cell."""
+_LABELLED = re.compile(r">?[a-z]\w*: ?-?[\d.]+\s*", re.IGNORECASE)
+"""``ECG:512``, as a serial plotter takes it."""
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -37,6 +39,8 @@ def is_value(cell: str) -> bool:
 
 def find_separator(body: list[str], lines: list[str]) -> str:
     """``body`` is a sample of the rows of values among ``lines``."""
+    if sum(bool(_LABELLED.fullmatch(line)) for line in body) > 0.9 * len(body):
+        return ":"
     scores = {separator: _score(body, separator) for separator in ("\t", ";", "|", ",", SPACES)}
     for separator in ("\t", ";", "|"):
         if scores[separator] == 1 or (scores[separator] and scores[","] < 1):

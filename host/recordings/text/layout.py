@@ -51,14 +51,18 @@ def find_layout(name: str, lines: list[str]) -> Layout:
     first = _first_row(lines, separator, width, columns) if columns else None
     if first is None or all(column.is_clock for column in columns):
         raise BeatwarpError(
-            f"{name} holds no column of samples: give an ECG as WFDB, EDF, BDF, .npy, "
-            "or text with one row a sample."
+            f"{name} holds no column of plain numbers{example(body)}: give an ECG as WFDB, EDF, "
+            "BDF, .npy, or text with one row a sample."
         )
     above = [line for line in lines[:first] if re.search(r"[^\s,;|\"]", line)]
     headings = _headings(name, above, separator, width)
     _name_columns(columns, headings)
     width = max([width, *map(len, headings)])
     return Layout(separator, width, first, columns, above[: len(above) - len(headings)])
+
+
+def example(lines: list[str]) -> str:
+    return f" in lines such as {lines[len(lines) // 2][:60]!r}" if lines else ""
 
 
 def _column(rows: list[list[str]], position: int) -> Column | None:
@@ -82,10 +86,27 @@ def _first_row(lines: list[str], separator: str, width: int, columns: list[Colum
             continue
         run.append(number)
         if len(run) == _RUN:
-            return (
-                run[1] if _numbers_columns([trimmed(lines[n], separator) for n in run]) else run[0]
-            )
+            if _numbers_columns([trimmed(lines[n], separator) for n in run]):
+                return run[1]
+            return _with_damaged_rows(lines, run[0], separator, width)
     return None
+
+
+def _with_damaged_rows(lines: list[str], first: int, separator: str, width: int) -> int:
+    """The true first row, if damage broke the run of values just below the headings."""
+    for number in range(first - 1, max(first - 4 * _RUN, -1), -1):
+        cells = trimmed(lines[number], separator)
+        if cells and _is_setting(cells):
+            break
+        if number == 0 and len(cells) == width and all(map(is_value, cells)):
+            return 0
+        if cells and not any(map(is_value, cells)):
+            named = any(map(is_time_name, cells)) or lead_rank(cells[0]) is not None
+            if len(cells) >= width and (named or _are_units(cells)):
+                return number + 1
+            if width > 1 or not (number and is_number(bare(lines[number - 1]))):
+                break
+    return first
 
 
 def _numbers_columns(rows: list[list[str]]) -> bool:
@@ -93,7 +114,9 @@ def _numbers_columns(rows: list[list[str]]) -> bool:
     cells = rows[0][1:] if rows[0][:1] == [""] else rows[0]
     if not cells or cells != [str(position) for position in range(len(cells))]:
         return False
-    return len(cells) < len(rows[0]) or not all(cell.isdecimal() for cell in rows[1])
+    if len(cells) < len(rows[0]) or not all(cell.isdecimal() for cell in rows[1]):
+        return True
+    return len(rows[1]) == len(cells) and len(rows[1][0]) > 2  # no count leaps from 0 to hundreds
 
 
 def _headings(name: str, above: list[str], separator: str, width: int) -> list[list[str]]:
@@ -149,6 +172,7 @@ def _is_setting(cells: list[str]) -> bool:
 def _are_units(cells: list[str]) -> bool:
     units = [cell.strip("()[]") for cell in cells if cell]
     known = sum(bool(millivolts_per(u) or seconds_per(u) or "mm:ss" in u) for u in units)
+    known += known and units.count("-")
     return known > 0 and (known >= len(units) / 2 or "mV" in units)
 
 
@@ -159,7 +183,7 @@ def _name_columns(columns: list[Column], headings: list[list[str]]) -> None:
         heading = headings[0][column.position]
         column.name, column.unit = _name_and_unit(heading)
         if len(headings) == 2:
-            column.unit = headings[1][column.position].strip("()[]") or column.unit
+            column.unit = headings[1][column.position].strip("()[]-") or column.unit
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:

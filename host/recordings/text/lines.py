@@ -61,7 +61,8 @@ def _unrolled(storage: Storage, blocks: Iterable[str], separator: str) -> Iterat
     for block in blocks:
         if after is None:
             line, ended, following = block.partition("\n")
-            cells = (rest + re.sub(r"[\[\]{}]", "", line)).split(separator)
+            line = re.sub(r"[\[\]{}]", "", re.sub(r"[:=]\s*\[", separator, line))
+            cells = (rest + line).split(separator)
             rest = "" if ended else cells.pop()
             if ended:
                 after = following

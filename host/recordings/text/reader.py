@@ -8,9 +8,9 @@ import numpy as np
 from ...errors import BeatwarpError
 from ..channel import Channel, Floats, Hint, Pieces, Source
 from ..leads import lead_rank
-from ..limits import MIN_RATE_HZ, check_duration
+from ..limits import MAX_DAYS, MIN_RATE_HZ
 from ..storage import Storage
-from .layout import Column, Layout, find_layout
+from .layout import Column, Layout, example, find_layout
 from .lines import line_blocks
 from .preamble import Preamble, read_preamble
 from .table import Table
@@ -21,6 +21,7 @@ _FASTEST_INFERRED_HZ = 5000
 _INDEX_NAME = re.compile(r"sample|index|count|seq|frame|^(n|i|no|nr|id|row|#)$", re.IGNORECASE)
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def open_text(name: str, storage: Storage) -> Source:
     blocks = line_blocks(storage)
     head = next(blocks, [])
@@ -69,7 +70,10 @@ def _sort_columns(
             dull = len(np.unique(values)) < 3 or np.mean(steps == 1) > 0.85 or steps.min() >= 0
             signals.append((column, Hint.NO_WAVE if dull else Hint.NONE))
     if not signals:
-        raise BeatwarpError(f"{name} holds times but no samples: export the ECG's column too.")
+        raise BeatwarpError(
+            f"{name} holds times but no samples{example(lines)}: "
+            "export the ECG too, as a column of plain numbers."
+        )
     return (min(clocks, key=lambda ranked: ranked[0])[1] if clocks else None), signals
 
 
@@ -147,7 +151,12 @@ def _rate_and_gaps(
             notes.append(f"The time stamps stray {timing.stray * unit:.2g} s from an even rate.")
     elif timing.step != 1:
         no_rate = f"has times {timing.step:.4g} apart, in no unit that suits an ECG"
-    check_duration(name, sum(timing.gaps.values()) / step / (fs or _FASTEST_INFERRED_HZ))
+    if sum(timing.gaps.values()) / step / (fs or _FASTEST_INFERRED_HZ) > MAX_DAYS * 86_400:
+        line = table.line_of(max(timing.gaps, key=timing.gaps.__getitem__))
+        raise BeatwarpError(
+            f"The times in {name} leap past the limit of {MAX_DAYS} days, furthest on line {line}: "
+            "correct that line, or split the file there."
+        )
     return fs, timing.pieces(step), no_rate
 
 

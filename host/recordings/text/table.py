@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from ..channel import Floats
 from ..storage import Storage
-from .cells import Clocks, Numbers, bare, is_number
-from .dialect import SINGLE, SPACES, split
+from .cells import Clocks, Numbers, bare, is_missing, is_number
+from .dialect import SINGLE, SPACES, is_value, split
 from .layout import Column, Layout
 from .timing import Unwrapper
 
 _VALUE_BYTES = 8
+_WORDY = re.compile(r"\n[\"']?[^-+\d\s\"'\[.]")
 
 
 @dataclass
@@ -51,21 +52,21 @@ class Table:
     def add(self, lines: list[str]) -> None:
         if not lines:
             return
-        cells, overfull = self._cells(lines)
+        cells, broken = self._cells(lines)
         parsed = [parse(column) for parse, column in zip(self._parsers, cells, strict=True)]
         values, text = (np.stack(part, axis=1) for part in zip(*parsed, strict=True))
-        empty, skipped = np.zeros((2, len(lines)), bool)
+        empty, skipped = np.zeros(len(lines), bool), self._remarks(lines)
         for row in np.flatnonzero(np.isnan(values).all(axis=1)).tolist():
             # pandas writes a missing value that is alone on its line as "".
             empty[row] = not lines[row].strip(' \t,;|\0"') and lines[row].strip() != '""'
-            skipped[row] = text[row].any() and not re.match(r"\s*[-+]?\d", lines[row])
+            skipped[row] |= text[row].any() and not re.match(r"\s*[-+]?\d", lines[row])
         if self._unwrap:
             skipped |= text[:, 0]
         keep = ~(empty | skipped)
-        values[overfull] = np.nan
+        values[broken] = np.nan
         self.empty.add(empty, lines, self._next_line)
         self.skipped.add(skipped, lines, self._next_line)
-        self.damaged.add(keep & (overfull | text.any(axis=1)), lines, self._next_line)
+        self.damaged.add(keep & (broken | text.any(axis=1)), lines, self._next_line)
         self._left_out.append(self.rows + np.cumsum(keep)[~keep])
         values = values[keep]
         if self._unwrap:
@@ -84,12 +85,23 @@ class Table:
         left_out = sum(int((rows <= row).sum()) for rows in self._left_out)
         return self._layout.first_line + 1 + row + left_out
 
+    def _remarks(self, lines: list[str]) -> NDArray[np.bool_]:
+        """The lines that start with words where values belong, such as a row of totals."""
+        found = np.zeros(len(lines), bool)
+        first = self._layout.columns[0]
+        if first.position == 0 and _WORDY.search("\n" + "\n".join(lines)):
+            for row, line in enumerate(lines):
+                if _WORDY.match(f"\n{line}"):
+                    cell = bare(split(line, self._layout.separator)[0])
+                    found[row] = not (is_value(cell) or is_missing(cell))
+        return found
+
     def _cells(self, lines: list[str]) -> tuple[list[list[str]], NDArray[np.bool_]]:
-        """The cells of each column, and the rows that have more numbers than there are columns."""
+        """The cells of each column, and the rows that have too many numbers or are cut short."""
         separator, width = self._layout.separator, self._layout.width
-        overfull = np.zeros(len(lines), bool)
+        broken = np.zeros(len(lines), bool)
         if separator == SINGLE:
-            return [lines], overfull
+            return [lines], broken
         if separator == SPACES:
             lines = [" ".join(line.split()) for line in lines]
         joined = separator.join(lines)
@@ -97,10 +109,12 @@ class Table:
         if len(counts) == 1 and '"' not in joined:
             cells, stride = joined.split(separator), counts.pop() + 1
             if stride == width or (stride == width + 1 and not any(cells[width::stride])):
-                return [cells[column.position :: stride] for column in self._columns], overfull
+                return [cells[column.position :: stride] for column in self._columns], broken
         rows = [split(line, separator) for line in lines]
         for number, row in enumerate(rows):
             if len(row) > width:
-                overfull[number] = is_number(bare(row[width]))
+                broken[number] = is_number(bare(row[width]))
+            elif len(row) == 1 < len(self._columns):
+                broken[number] = True
             row += [""] * (width - len(row))
-        return [[row[column.position] for row in rows] for column in self._columns], overfull
+        return [[row[column.position] for row in rows] for column in self._columns], broken

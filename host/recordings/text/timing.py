@@ -44,17 +44,27 @@ class Unwrapper:
 
     def __call__(self, stamps: Floats) -> Floats:
         stamps = np.append(self._last, stamps)
+        stamps[1:-1][_garbled(stamps)] = np.nan
         present = np.isfinite(stamps)
-        if not present.any():
-            return stamps[1:]
+        if not present[1:].any():
+            return np.full(len(stamps) - 1, self._last + self._added)
         latest = np.maximum.accumulate(np.where(present, np.arange(len(stamps)), present.argmax()))
         stamps = stamps[latest]
-        steps, wraps = np.diff(stamps), np.zeros(len(stamps) - 1)
+        steps, wraps = np.diff(stamps, prepend=stamps[0]), np.zeros(len(stamps))
         for period in self._periods:
             wraps[(steps + period > 0) & (steps + period < period / 16)] = period
         added = self._added + np.cumsum(wraps)
         self._last, self._added = stamps[-1], self._added + wraps.sum()
-        return stamps[1:] + added
+        stamps = stamps + added
+        if 0.5 < present.mean() < 1:  # else each stamp opens a packet
+            stamps = np.interp(np.arange(len(stamps)), np.flatnonzero(present), stamps[present])
+        return stamps[1:]
+
+
+def _garbled(stamps: Floats) -> np.ndarray:
+    """Of all but the first and last: the lone stamps that are far from both their neighbours."""
+    span = stamps[2:] - stamps[:-2]
+    return (span > 0) & (np.abs(stamps[1:-1] - stamps[:-2]) > 8 * span)
 
 
 class UnusableStamps(Exception):
@@ -96,12 +106,13 @@ def find_timing(read: Reader, rows: int) -> Timing:
         pauses.update(zip((offset + long).tolist(), steps[long].tolist(), strict=True))
         if (advances := offset + np.flatnonzero(steps > least)).size:
             first, last, ticks = first or int(advances[0]), int(advances[-1]), ticks + len(advances)
-    if least == -np.inf:
-        first = 0
+    if not least:
+        first = max(first - 1, 0)
+        ticks = last - first + 1
     # Packets cut short by the file's ends would bias the rate, so it spans whole ones.
     inner = [pause for row, pause in pauses.items() if row > first]
     span = float(read(last, 1)[0] - read(first, 1)[0])
-    usual = (span - sum(inner)) / max(ticks - bool(first) - len(inner), 1)
+    usual = (span - sum(inner)) / max(ticks - 1 - len(inner), 1)
     step = (span - sum(inner) + usual * len(inner)) / max(last - first, 1)
     if not step > 0:
         raise UnusableStamps(None)
@@ -122,15 +133,15 @@ def _steps(read: Reader, rows: int) -> Iterator[tuple[int, Floats]]:
 
 
 def _tick(stamps: Floats) -> tuple[float, float, float]:
-    """The usual advance of the stamps, its scatter, and the least that counts as an advance."""
-    steps, least = np.diff(stamps), -np.inf
+    """The usual advance of the stamps, its scatter, and the least advance of a packet (or 0)."""
+    steps, least = np.diff(stamps), 0.0
     if not (steps > 0).any():
         raise UnusableStamps(1 if (steps < 0).any() else None)
     reach = min(256, len(steps) // 4 + 1)
     mean = np.median(stamps[reach:] - stamps[:-reach]) / reach
     in_packets = np.mean(steps <= 0) > 0.25 or np.median(steps) < mean / 4
     if in_packets and (steps > max(mean, 0)).any():
-        least = max(mean, 0)
+        least = max(mean, np.finfo(float).tiny)
         steps = steps[steps > least]
     tick = np.median(steps)
     scatter = np.quantile(np.abs(steps - tick), 0.9, method="lower")
