@@ -1,8 +1,11 @@
-"""The iCE40UP5K's hard blocks that Yosys does not infer, for the hooks in ``hw``."""
+"""What Yosys does not infer on the iCE40UP5K, for the hooks in ``hw``."""
 
 from typing import Any
 
 from amaranth import Cat, ClockSignal, Const, Instance, Module, Signal
+
+SKIP_BYPASS = "proc; memory_collect; setparam -set RD_COLLISION_X_MASK 1'b1 a:no_rw_check"
+"""Yosys heeds ``no_rw_check`` only on ports that it makes synchronous itself. This does the rest."""
 
 
 class Ice40Cells:
@@ -55,4 +58,21 @@ class Ice40Cells:
             o_O=results,
         )
         m.d.comb += [pair.costs[0].eq(results[:16]), pair.costs[1].eq(results[16:])]
+        return m
+
+    def lesser(self, lesser: Any) -> Module:
+        """One logic cell a bit: its carry compares, and its LUT chooses from the same two inputs."""
+        m = Module()
+        table = 0
+        for index in range(16):
+            take_new, new, inverse_old = (index >> bit & 1 for bit in range(3))
+            table |= ((new if take_new else 1 - inverse_old) ^ lesser.invert) << index
+        carry = Const(0)
+        for new, old, chosen in zip(lesser.new, lesser.inverse_old, lesser.chosen, strict=True):
+            # The table ignores I3, but nextpnr pairs a LUT with the carry that enters there.
+            inputs = {"i_I0": lesser.take_new, "i_I1": new, "i_I2": old, "i_I3": carry}
+            m.submodules += Instance("SB_LUT4", p_LUT_INIT=Const(table, 16), **inputs, o_O=chosen)
+            carry_in, carry = carry, Signal()
+            m.submodules += Instance("SB_CARRY", i_I0=new, i_I1=old, i_CI=carry_in, o_CO=carry)
+        m.d.comb += lesser.new_exceeds.eq(carry)
         return m

@@ -3,12 +3,13 @@
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib import memory, stream, wiring
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.contract.config import Config
-from ..logic import exceeds, scratch
+from ..logic import scratch
 from .cost import cost_bits, differences
+from .lesser import Lesser
 from .token import Sum, Token, row_bits, template_words
 
 
@@ -80,9 +81,7 @@ class Element(wiring.Component):
     def _subtract(self, m: Module, token: Any) -> Value:
         """Drives ``differences`` for clock 2, and gives whether one of them is too wide."""
         config, bits = self._config, self._config.sample_bits
-        m.submodules.undefined = templates = memory.Memory(
-            shape=len(token.sample), depth=template_words(config), init=[]
-        )
+        m.submodules.undefined = templates = scratch(len(token.sample), template_words(config))
         write, read = templates.write_port(), templates.read_port()
         m.d.comb += [
             write.en.eq(self.live & token.load & (token.reach == self._position)),
@@ -106,7 +105,7 @@ class Element(wiring.Component):
         config, bits = self._config, self._config.sum_bits
         m.submodules.row = row = scratch(Sum(config), 2 << row_bits(config))
         write, read = row.write_port(), row.read_port()
-        # `delayed`, `diagonal` and `above` hold their values inverted, for `exceeds`.
+        # `delayed`, `diagonal` and `above` hold their values inverted, for `Lesser`.
         delayed, diagonal, above, best, latest = (
             Signal(Sum(config), name=name, reset_less=True)
             for name in ("delayed", "diagonal", "above", "best", "latest")
@@ -121,17 +120,25 @@ class Element(wiring.Component):
 
         up, up_exists = read.data.value, token.in_band & ~read.data.far
         has_up, has_left = up_exists & token.use_up, token.use_left & ~latest.far
-        take_up = has_up & (diagonal.far | ~exceeds(up, diagonal.value))
-        take_left = has_left & (above.far | ~exceeds(latest.value, above.value))
+        m.submodules.upper = upper = Lesser(bits, invert=True)
+        m.submodules.least = least = Lesser(bits, invert=False)
+        m.d.comb += [
+            upper.new.eq(up),
+            upper.inverse_old.eq(diagonal.value),
+            upper.take_new.eq(has_up & (diagonal.far | ~upper.new_exceeds)),
+            least.new.eq(latest.value),
+            least.inverse_old.eq(above.value),
+            least.take_new.eq(has_left & (above.far | ~least.new_exceeds)),
+        ]
         total = best.value + self.cost[:bits]
         with m.If(self.live):
             m.d.sync += [
                 delayed.value.eq(~(up + self.minus_penalty)),
                 delayed.far.eq(~up_exists),
                 diagonal.eq(delayed),
-                above.value.eq(Mux(take_up, ~up, diagonal.value)),
+                above.value.eq(upper.chosen),
                 above.far.eq(diagonal.far & ~has_up),
-                best.value.eq(Mux(token.origin, 0, Mux(take_left, latest.value, ~above.value))),
+                best.value.eq(Mux(token.origin, 0, least.chosen)),
                 best.far.eq((above.far & ~has_left & ~token.origin) | too_different),
                 latest.value.eq(total),
                 latest.far.eq(best.far | total[bits] | self.cost[bits:].any()),
