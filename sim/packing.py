@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..hw import filter as filter_gateware
 from ..hw.payloads import Load
 from ..model.contract.config import Config
+from ..model.filter import Filtered
 
 
 def pack(layout: Any, **fields: Any) -> int:
@@ -31,4 +33,12 @@ def load_words(templates: NDArray[np.int16], config: Config) -> list[int]:
     return [
         pack(layout, slot=at // n, index=at % n, value=value)
         for at, value in enumerate(pack_leads(templates, config))
+    ]
+
+
+def filtered_words(filtered: Filtered) -> list[int]:
+    layout = filter_gateware.Filtered.as_shape()
+    return [
+        pack(layout, signal=shape, gap=gap, curvature=curvature, envelope=envelope)
+        for shape, gap, curvature, envelope in zip(*filtered, strict=True)
     ]
