@@ -1,0 +1,82 @@
+"""The whole analyser, from samples to events."""
+
+from typing import Any
+
+from amaranth import Cat, Module, signed
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..model.contract.config import Config
+from ..model.contract.settings import Settings
+from .bank import Bank
+from .detector import Detector
+from .filter import Filter
+from .logic import fork
+from .matcher import Matcher
+from .normaliser import Normaliser
+from .window import Window
+
+
+class Core(wiring.Component):
+    """Joins the stages in the order of the signal. ``settings`` are the registers after reset.
+
+    Members
+    -------
+    samples : In(stream of signed 16)
+        A value or ``GAP``.
+    events : Out(stream of 16)
+        ``EVENT_WORDS`` for each beat.
+    commands : In(stream of 16)
+    replies : Out(stream of 16)
+        As on :class:`Bank`. A command acts between two beats. Sent while ``idle``, and with no
+        sample until ``idle`` again, it acts between two samples, as in the model.
+    idle : Out(1)
+        Nothing changes until a sample or a command comes, so the clock may stop.
+    """
+
+    samples: In(stream.Signature(signed(16)))
+    events: Out(stream.Signature(16))
+    commands: In(stream.Signature(16))
+    replies: Out(stream.Signature(16))
+    idle: Out(1)
+
+    def __init__(self, config: Config, settings: Settings) -> None:
+        self.stages: dict[str, Any] = {
+            "filter": Filter(),
+            "detector": Detector(config),
+            "window": Window(config),
+            "normaliser": Normaliser(config),
+            "matcher": Matcher(config),
+            "bank": Bank(config, settings),
+        }
+        super().__init__()
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        for name, stage in self.stages.items():
+            m.submodules[name] = stage
+        filter_, detector, window, normaliser, matcher, bank = self.stages.values()
+
+        filtered = filter_.filtered
+        wiring.connect(m, wiring.flipped(self.samples), filter_.samples)
+        sinks = [detector.filtered, window.shape]
+        fork(m, filtered, sinks, [filtered.payload, filtered.payload.signal])
+        wiring.connect(m, detector.timing, bank.timing)
+        wiring.connect(m, detector.centres, window.centre)
+        wiring.connect(m, window.windows, normaliser.windows)
+        wiring.connect(m, normaliser.amplitude, bank.amplitude)
+        wiring.connect(m, normaliser.query, matcher.query)
+        wiring.connect(m, normaliser.beat, bank.beat)
+        wiring.connect(m, matcher.match, bank.match)
+        wiring.connect(m, bank.loads, matcher.loads)
+        wiring.connect(m, bank.events, wiring.flipped(self.events))
+        wiring.connect(m, wiring.flipped(self.commands), bank.commands)
+        wiring.connect(m, bank.replies, wiring.flipped(self.replies))
+
+        for name in ("used", "watched", "w_min", "w_max", "k", "step_penalty"):
+            m.d.comb += getattr(matcher, name).eq(getattr(bank, name))
+        m.d.comb += [
+            detector.floor.eq(bank.detector_floor),
+            self.idle.eq(Cat(stage.idle for stage in self.stages.values()).all()),
+        ]
+        return m

@@ -1,0 +1,80 @@
+"""From a normalised query to its nearest template."""
+
+from typing import Any
+
+from amaranth import Module
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..model.contract.config import K_BITS, Config
+from . import payloads
+from .array import DtwArray
+from .band import Band
+from .entropy import Entropy
+from .logic import fork
+from .nearest import Nearest
+
+
+class Matcher(wiring.Component):
+    """Entropy, band, array and nearest, joined. It works on one query at a time.
+
+    Members
+    -------
+    query : In(stream of payloads.sample)
+    loads : In(stream of Load)
+    match : Out(stream of Match)
+    used, watched, w_min, w_max, k, step_penalty : In
+        Steady from a query's last sample to its match.
+    scanning, live, computing : Out
+        As on :class:`DtwArray`, for measurement.
+    idle : Out(1)
+    """
+
+    def __init__(self, config: Config) -> None:
+        self.entropy, self.band = Entropy(config), Band(config)
+        self.array, self.nearest = DtwArray(config), Nearest(config)
+        super().__init__(
+            {
+                "query": In(stream.Signature(payloads.sample(config))),
+                "loads": In(stream.Signature(payloads.Load(config))),
+                "match": Out(stream.Signature(payloads.Match(config))),
+                "used": In(range(config.slots + 1)),
+                "watched": In(payloads.slot(config)),
+                "w_min": In(payloads.radius(config)),
+                "w_max": In(payloads.radius(config)),
+                "k": In(K_BITS),
+                "step_penalty": In(config.penalty_bits),
+                "scanning": Out(1),
+                "live": Out(config.pes),
+                "computing": Out(config.pes),
+                "idle": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.entropy = entropy = self.entropy
+        m.submodules.band = band = self.band
+        m.submodules.array = array = self.array
+        m.submodules.nearest = nearest = self.nearest
+
+        fork(m, self.query, [entropy.query, array.query])
+        wiring.connect(m, entropy.entropies, band.entropies)
+        wiring.connect(m, band.radii, array.radii)
+        wiring.connect(m, wiring.flipped(self.loads), array.loads)
+        wiring.connect(m, array.candidates, nearest.candidates)
+        wiring.connect(m, nearest.match, wiring.flipped(self.match))
+        m.d.comb += [
+            band.w_min.eq(self.w_min),
+            band.w_max.eq(self.w_max),
+            band.k.eq(self.k),
+            array.used.eq(self.used),
+            array.step_penalty.eq(self.step_penalty),
+            nearest.watched.eq(self.watched),
+            self.scanning.eq(array.scanning),
+            self.live.eq(array.live),
+            self.computing.eq(array.computing),
+            # The array is busy from a query's first sample to its last candidate.
+            self.idle.eq(array.idle & ~self.match.valid),
+        ]
+        return m
