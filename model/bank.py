@@ -76,6 +76,10 @@ class Bank:
             )
         return events
 
+    def template(self, slot: int) -> NDArray[np.int16]:
+        """With ``template_fraction_bits``."""
+        return self._records[slot, FIELDS:].copy()
+
     def read(self, address: int) -> int:
         """The unsigned word at an address."""
         registers, offset = self.registers, address - c.FAMILY_ADDRESS

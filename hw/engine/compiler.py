@@ -16,6 +16,8 @@ from .instructions import (
 from .values import (
     Binary,
     Both,
+    Bounded,
+    Call,
     Condition,
     Constant,
     Element,
@@ -69,6 +71,13 @@ class Compiler:
             raise TypeError("Only a variable, an element or an output can be set.")
         self._store(target)
 
+    def function(self, argument: Variable, body: Callable[[Variable], Value]) -> None:
+        """Its spare variables are its own, since a caller may be keeping a value in any other."""
+        spares, self._spares = self._spares, []
+        self._store(argument)
+        self._load(body(argument))
+        self._spares = spares
+
     def branch(self, condition: Condition, target: Target, when: bool) -> None:
         """Goes to ``target`` if the condition equals ``when``."""
         match condition:
@@ -103,6 +112,9 @@ class Compiler:
                     self.emit(Op.ADD, Mode.IMMEDIATE, low)
             case Binary():
                 self._binary(value)
+            case Call(subroutine, argument):
+                self._load(argument)
+                subroutine()
             case Shift(inner, left_by):
                 self._load(inner)
                 self._shift(left_by)
@@ -122,7 +134,8 @@ class Compiler:
                 raise ValueError("A program may scale its products in two ways at most.")
             op = Op(op + self.product_shifts.index(value.product_shift))
         swap_helps = not self._is_operand(right) or right.key in self._holds
-        if op != Op.SUB and swap_helps and self._is_operand(left):
+        commutes = op != Op.SUB or (isinstance(value, Bounded) and isinstance(left, Variable))
+        if commutes and swap_helps and self._is_operand(left):
             left, right = right, left
         if isinstance(right, Element) and _keeps_index(left, right.index):
             self._load_beside(right, left)
@@ -132,7 +145,21 @@ class Compiler:
             right = self._stash(right)
             self._load(left)
             self._spares.append(right)
-        self._apply(op, right)
+        if isinstance(value, Bounded):
+            self._bound(right, value.keep)
+        else:
+            self._apply(op, right)
+
+    def _bound(self, bound: Value, keep: Test) -> None:
+        kept, is_zero = Target(), bound.key == Constant(0).key
+        if not is_zero:
+            self._apply(Op.SUB, bound)
+        self.emit(Op.BRANCH, keep, kept)
+        self.emit(Op.LOAD, Mode.IMMEDIATE, 0)
+        self.code.append(kept)
+        self._after_sum = True
+        if not is_zero:
+            self._apply(Op.ADD, bound)
 
     def _is_operand(self, value: Value) -> bool:
         if isinstance(value, Constant):
@@ -205,12 +232,12 @@ def _reachable(value: Value) -> Value:
 def _keeps_index(value: Value, index: Value) -> bool:
     """Whether ``value`` can be loaded while the index register stays at ``index``."""
     return all(
-        _is_stable(index) and part.index.key == index.key
+        isinstance(part, Element) and _is_stable(index) and part.index.key == index.key
         for part in map(_reachable, value.parts())
-        if isinstance(part, Element)
+        if isinstance(part, Element | Call)
     )
 
 
 def _is_stable(value: Value) -> bool:
     """Whether only setting a variable by name can change ``value``."""
-    return not any(isinstance(part, Port | Element) for part in value.parts())
+    return not any(isinstance(part, Port | Element | Call) for part in value.parts())

@@ -7,7 +7,7 @@ from typing import Any
 
 from .compiler import Compiler
 from .instructions import FIELD_BITS, Code, Flow, Op, Target, assemble
-from .values import Array, Condition, Port, Value, Variable
+from .values import Array, Call, Condition, Port, Value, Variable
 
 
 class Program:
@@ -164,6 +164,14 @@ class Program:
             self.compiler.forget()
 
         return call
+
+    def function(self, body: Callable[[Variable], Value]) -> Callable[[Value], Value]:
+        """A subroutine for use in expressions: ``body`` gets the argument and gives the result.
+
+        It may set its argument, but nothing else that the calling statement reads.
+        """
+        call = self.subroutine(lambda: self.compiler.function(self.variable(), body))
+        return lambda argument: Call(call, argument)
 
     @cached_property
     def words(self) -> list[int]:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, fields
 from typing import Any
 
-from .instructions import Op
+from .instructions import Op, Test
 
 
 @dataclass(eq=False)
@@ -35,6 +35,14 @@ class Value:
     def times(self, other: Value | int, shift: int) -> Value:
         """The 32-bit product shifted right. A program may use two shifts; ``*`` uses 0."""
         return Binary(Op.MULTIPLY, self, Value.cast(other), shift)
+
+    def at_least(self, bound: Value | int) -> Value:
+        """The greater of the two. The bound is read twice, and a sum here must not wrap."""
+        return Bounded(Op.SUB, self, Value.cast(bound), keep=Test.NOT_NEGATIVE)
+
+    def at_most(self, bound: Value | int) -> Value:
+        """The lesser of the two, on the terms of ``at_least``. A bound of 0 costs least."""
+        return Bounded(Op.SUB, self, Value.cast(bound), keep=Test.NEGATIVE)
 
     def __add__(self, other: Value | int) -> Value:
         other = Value.cast(other)
@@ -137,6 +145,21 @@ class Binary(Value):
     left: Value
     right: Value
     product_shift: int = 0
+
+
+@dataclass(eq=False)
+class Bounded(Binary):
+    """``left`` if the difference passes ``keep``, else ``right``."""
+
+    keep: Test = Test.NEGATIVE
+
+
+@dataclass(eq=False)
+class Call(Value):
+    """What a subroutine leaves in the accumulator, if it finds ``argument`` there."""
+
+    subroutine: Callable[[], None]
+    argument: Value
 
 
 @dataclass(eq=False)

@@ -1,0 +1,100 @@
+"""The bank against its model: events, replies, loads and the registers that leave it."""
+
+from typing import Any
+
+import cocotb
+import numpy as np
+from cocotb.triggers import ClockCycles, RisingEdge
+
+from ...hw.payloads import Load, Match
+from ...model.array import scan
+from ...model.bank import Bank
+from ...model.contract.bank import TEMPLATE_ADDRESS, template_fraction_bits
+from ...model.contract.messages import EVENT_WORDS, events_from_words
+from ...model.nearest import nearest
+from ..bench import Bench
+from ..packing import pack
+
+_WRITE = 0x8000
+_WIRES = ("used", "watched", "w_min", "w_max", "k", "step_penalty", "detector_floor")
+
+
+class Surroundings:
+    """Stands in for the host, and for the array, whose templates are those that it was sent."""
+
+    def __init__(self, bench: Bench) -> None:
+        self.bench, self.config = bench, bench.case.config
+        self.model = Bank(self.config, bench.case.settings)
+        self.templates = np.zeros((self.config.beat_samples, 1, self.config.slots), np.int16)
+        self.latencies: list[int] = []
+
+    def expect_loads(self, slot: int, first: int, words: list[int]) -> Any:
+        values = np.array(words) >> template_fraction_bits(self.config)
+        self.templates[first : first + len(values), 0, slot] = values
+        layout = Load(self.config)
+        loads = [pack(layout, slot=slot, index=i, value=x) for i, x in enumerate(values, first)]
+        return self.bench.expect("loads", loads)
+
+    async def command(self, address: int, value: int | None, sent: Any = None) -> None:
+        sent = sent or self.send_command(address, value)
+        if value is None:
+            await self.bench.expect("replies", [self.model.read(address)])
+        else:
+            self.model.write(address, value)
+            slot, index = self.model.registers["selected"], address - TEMPLATE_ADDRESS
+            if 0 <= index < self.config.beat_samples:
+                await self.expect_loads(slot, index, [self.model.template(slot)[index]])
+        await sent
+
+    def send_command(self, address: int, value: int | None) -> Any:
+        return self.bench.send(
+            "commands", [address] if value is None else [address | _WRITE, value]
+        )
+
+    async def beat(
+        self, detection: Any, beat: Any, amplitude: Any, radii: Any, during: Any
+    ) -> None:
+        """``during`` is a command that is offered while the array scans, or None."""
+        bench, config, registers = self.bench, self.config, self.model.registers
+        time = int(detection["sample"][0])
+        rhythm = [detection[name][0] for name in ("rr_before", "rr_after", "noise")]
+        await bench.send("timing", [time, time >> 16, *rhythm])
+        await bench.send("amplitude", amplitude)
+        await bench.send("beat", beat[0])
+        sent = during and self.send_command(*during)
+        await ClockCycles(bench.dut.clk, bench.case.scan_cycles)
+        for name in _WIRES:
+            assert int(bench.dut[name].value) == registers.get(name, registers["dominant"]), name
+
+        penalty, most = registers["step_penalty"], config.distance_max
+        distances = scan(beat.reshape(-1, 1), radii[0], self.templates, penalty, most)
+        slot, least, watched = nearest(distances, registers["used"], registers["dominant"], most)
+        start = bench.cycle
+        bench.send("match", [pack(Match(config), slot=slot, distance=least, watched=watched)])
+        words = await bench.take("events", len(EVENT_WORDS))
+        self.latencies.append(bench.cycle - start)
+        expected = self.model.process(detection, beat, amplitude, radii)
+        expected["sample"] %= 1 << 32
+        (event,) = events_from_words(np.array(words, np.uint16))
+        assert event == expected[0], f"beat {len(self.latencies)}: {self.model.features}"
+        if not event["stray"]:
+            await self.expect_loads(event["slot"], 0, self.model.template(event["slot"]))
+        if during:
+            await self.command(*during, sent)
+
+
+@cocotb.test()
+async def equals_model(dut: Any) -> None:
+    bench = await Bench.start(dut)
+    surroundings = Surroundings(bench)
+
+    async def play() -> None:
+        for kind, *arguments in bench.case.script:
+            await getattr(surroundings, kind)(*arguments)
+        await RisingEdge(dut.clk)
+
+    bench.spawn(play())
+    await bench.finish(cycles=20_000 * len(bench.case.script), quiet_cycles=2_000)
+    assert dut.idle.value
+    assert not dut.loads__valid.value
+    assert max(surroundings.latencies) <= bench.case.latency_cycles, max(surroundings.latencies)

@@ -1,0 +1,107 @@
+import numpy as np
+import pytest
+
+from beatwarp.hw.bank import Bank
+from beatwarp.model.chip import Chip
+from beatwarp.model.contract.bank import BANK_REGISTERS, FAMILY_ADDRESS, FIELDS, Field
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
+from beatwarp.model.contract.timing import LONGEST_RR, WAIT_SAMPLES
+from beatwarp.sim.bench import run_bench
+from tests.beats import CONFIGS, awkward, demo_words
+
+ADDRESSES = {register.name: register.address for register in CORE_REGISTERS + BANK_REGISTERS}
+EDGES = [0, 1, 5, 255, 256, 1023, 1024, 0x3FFF, 0x4000, 0x7FFF, 0x8000, 0xBFFF, 0xC000, 0xFFFF]
+LATENCY_CYCLES = 1300
+"""From the match to the end of the event."""
+
+
+def settings_for(config):
+    return Settings(w_max=min(Settings().w_max, config.max_radius))
+
+
+def real_steps(config, first, count):
+    stages = Chip(config, settings_for(config)).trace(demo_words())
+    columns = stages.detections, stages.beats, stages.amplitudes, stages.radii
+    return [
+        ["beat", *(column[i : i + 1] for column in columns), None]
+        for i in range(first, first + count)
+    ]
+
+
+def write(name, value):
+    return ["command", ADDRESSES[name], value]
+
+
+def read_back(config, slots, words):
+    steps = [["command", address, None] for address in range(FAMILY_ADDRESS)]
+    for slot in slots:
+        steps.append(write("selected", slot))
+        steps += [["command", FAMILY_ADDRESS + offset, None] for offset in range(words)]
+    return steps
+
+
+def run(config, script, **case):
+    settings = settings_for(config)
+    case = {"scan_cycles": 1, "latency_cycles": 10_000, **case}
+    run_bench(
+        Bank(config, settings), "bank", config=config, settings=settings, script=script, **case
+    )
+
+
+@pytest.mark.parametrize(("name", "count"), [("default", 130), ("papers", 20), ("small", 250)])
+def test_real_beats_give_the_models_events_and_records(name, count):
+    config = CONFIGS[name]
+    run(config, real_steps(config, 0, count) + read_back(config, range(config.slots), FIELDS))
+
+
+def test_a_full_bank_evicts_and_answers_in_time():
+    config = Config()
+    script = [write("family_threshold", 60), *real_steps(config, 200, 60)]
+    script += read_back(config, range(config.slots), FIELDS)
+    run(config, script, stall=0, scan_cycles=3000, latency_cycles=LATENCY_CYCLES)
+
+
+def random_record(config, slot, rng):
+    words = np.where(
+        rng.random(FIELDS + config.beat_samples) < 0.2,
+        rng.choice(EDGES, FIELDS + config.beat_samples),
+        rng.integers(-2000, 2000, FIELDS + config.beat_samples) % 0x10000,
+    )
+    words[Field.ENROLLED] = rng.choice([0, 0, 0, 1, 2, 3, 4, 0xFFFF])
+    writes = [["command", FAMILY_ADDRESS + i, int(word)] for i, word in enumerate(words)]
+    return [write("selected", slot), *writes]
+
+
+def random_command(config, rng):
+    end = FAMILY_ADDRESS + FIELDS + config.beat_samples
+    address = rng.choice([rng.integers(end + 2), rng.choice([*ADDRESSES.values(), end, 0x7FFF])])
+    return int(address), rng.choice([None, int(rng.choice(EDGES)), int(rng.integers(40))])
+
+
+@pytest.mark.parametrize(
+    ("name", "seed", "count"), [("small", 0, 200), ("small", 1, 200), ("default", 2, 40)]
+)
+def test_random_beats_and_commands_on_an_enrolled_bank(name, seed, count):
+    config, rng = CONFIGS[name], np.random.default_rng(seed)
+    shapes = awkward((config.beat_samples,), config.sample_max)
+    script = [step for slot in range(config.slots) for step in random_record(config, slot, rng)]
+    script.append(write("used", config.slots - 1))
+    for _, detection, beat, amplitude, radii, _ in real_steps(config, 0, count):
+        if rng.random() < 0.5:
+            beat[0], amplitude[0] = rng.choice(shapes), rng.choice(EDGES[:10])
+            detection["sample"], detection["noise"] = rng.integers(1 << 34), rng.integers(256)
+            detection["rr_before"] = rng.choice([0, 65, LONGEST_RR, rng.integers(65, 800)])
+            detection["rr_after"] = rng.choice([0, 65, rng.integers(65, WAIT_SAMPLES)])
+        during = random_command(config, rng) if rng.random() < 0.3 else None
+        script.append(["beat", detection, beat, amplitude, radii, during])
+        script += [["command", *random_command(config, rng)] for _ in range(rng.integers(3))]
+        if rng.random() < 0.1:
+            script += [write("family_threshold", 40), write("noise_threshold", 150)]
+            script += [write("used", config.slots), *read_back(config, [rng.integers(7)], FIELDS)]
+    run(config, script + read_back(config, range(config.slots), FIELDS), seed=seed)
+
+
+def test_a_bank_that_outgrows_its_ram_is_refused():
+    with pytest.raises(ValueError, match="up to 146 slots"):
+        Bank(Config(slots=200), Settings())
