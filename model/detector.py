@@ -74,18 +74,13 @@ def _judge(
             height - expected,
             height - state.level,
             height - level,
-            height - tallest,
             height - min(state.last_height, rival),
             height - state.clutter,
             height - state.valleys,
             height - max(state.valleys, peak.dip),
-            height - state.last_height,
-            height - rival,
             LOG[since] - beat_length,
             LOG[until] - beat_length,
-            LOG[since + until] - beat_length,
             since,
-            until,
         )
         doubt = 0
         for row, value in enumerate(evidence):

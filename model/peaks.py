@@ -13,7 +13,7 @@ PEAK = np.dtype(
         ("time", np.int64),  # of the envelope's maximum
         ("sample", np.int64),  # where the input bends most near it: the R wave of a beat
         ("height", np.int16),  # a logarithm, like the next two
-        ("valley", np.int16),  # the lowest envelope since the hold of the peak before
+        ("valley", np.int16),  # the lowest envelope since the end of the last hold
         ("dip", np.int16),  # the lowest envelope in this peak's own hold
         ("after_gap", np.bool_),  # a gap lies between the peak before and this one
     ],
@@ -67,7 +67,7 @@ def _pick(
                 peak.height, peak.valley, peak.dip = state.best, state.valley, state.dip
                 state.gap_before_best = False
                 count += 1
-            state.best, state.valley = 0, _TOP
+            state.best, state.valley = 0, value
         state.now += 1
     return count
 

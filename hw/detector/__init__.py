@@ -1,0 +1,86 @@
+"""The QRS detector: one program for the engine, in the three parts of its model."""
+
+from typing import Any
+
+from amaranth import Module
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model.contract.config import Config
+from ..engine import Engine, Program
+from ..filter import Filtered
+from .judge import Judge
+from .peaks import Peaks
+from .release import Release
+
+_RAM_WORDS = 256
+
+
+def detector_program(first_sample: int = 0) -> Program:
+    p = Program(shift_steps=(1,))
+    envelopes = p.stream_in("envelopes", 15, rest=True)
+    curvatures = p.stream_in("curvatures", 15)
+    gap, lowest = p.wire_in("gap", 1), p.wire_in("lowest", 8)
+    now, now_high = p.variable(first_sample & 0xFFFF), p.variable(first_sample >> 16)
+    envelope = p.variable()
+    peaks = Peaks(p, now)
+    release = Release(p, now, now_high)
+    judge = Judge(p, peaks, release)
+
+    with p.Loop():
+        p.set(envelope, envelopes)
+        peaks.remember(gap, curvatures)
+        judge.step()
+        peaks.step(envelope, lowest)
+        p.set(now, now + 1)
+        with p.If(now == 0):
+            p.set(now_high, now_high + 1)
+    return p
+
+
+class Detector(wiring.Component):
+    """Gives each beat's timing and then its centre, at the same sample as the model does.
+
+    Parameters
+    ----------
+    first_sample
+        The time at reset, for benches that must reach the counter's wrap.
+
+    Members
+    -------
+    filtered : In(stream of Filtered)
+    floor : In(10)
+        The register ``detector_floor``.
+    timing : Out(stream of 16)
+        ``TIMING_WORDS`` for each beat.
+    centres : Out(stream of 16)
+    idle : Out(1)
+    """
+
+    filtered: In(stream.Signature(Filtered))
+    floor: In(10)
+    timing: Out(stream.Signature(16))
+    centres: Out(stream.Signature(16))
+    idle: Out(1)
+
+    def __init__(self, config: Config, *, first_sample: int = 0) -> None:
+        self._first_sample = first_sample
+        super().__init__()
+
+    def elaborate(self, platform: Any) -> Module:
+        m, offer = Module(), self.filtered.payload
+        m.submodules.engine = engine = Engine(detector_program(self._first_sample), _RAM_WORDS)
+        wiring.connect(m, engine.timing, wiring.flipped(self.timing))
+        wiring.connect(m, engine.centres, wiring.flipped(self.centres))
+        # The program reads a sample in parts, and takes it with the last.
+        m.d.comb += [
+            engine.envelopes.valid.eq(self.filtered.valid),
+            engine.envelopes.payload.eq(offer.envelope),
+            engine.gap.eq(offer.gap),
+            engine.curvatures.valid.eq(1),
+            engine.curvatures.payload.eq(offer.curvature),
+            self.filtered.ready.eq(engine.curvatures.ready),
+            engine.lowest.eq(self.floor >> 2),
+            self.idle.eq(engine.idle),
+        ]
+        return m

@@ -1,0 +1,41 @@
+"""The detector against its model: the same words, released by the same sample."""
+
+from typing import Any
+
+import cocotb
+import numpy as np
+
+from ...model.contract.messages import TIMING_WORDS
+from ...model.detector import Detector
+from ...model.filter import Filtered
+from ..bench import Bench
+from ..packing import filtered_words
+
+
+@cocotb.test()
+async def equals_model(dut: Any) -> None:
+    bench = await Bench.start(dut)
+    case, model = bench.case, Detector(bench.case.config)
+    timing, centres, releasing = [], [], []
+    for at in range(len(case.filtered.gap)):
+        one = Filtered(*(part[at : at + 1] for part in case.filtered))
+        for beat in model.process(one, case.floor):
+            high, low = divmod(int(beat["sample"]) + case.first_sample, 1 << 16)
+            words = dict(zip(beat.dtype.names, beat, strict=True), time_low=low, time_high=high)
+            timing += [words[name] for name in TIMING_WORDS]
+            centres.append(beat["centre"] + case.first_sample)
+            releasing.append(at)
+    assert len(centres) >= case.least_beats
+
+    bench.set(floor=case.floor)
+    bench.send("filtered", filtered_words(case.filtered))
+    bench.expect("timing", timing)
+    bench.expect("centres", centres)
+    await bench.finish(cycles=5000 + 100 * len(case.filtered.gap), quiet_cycles=2000)
+    assert dut.idle.value
+
+    taken, sent = np.array(bench.transfers["filtered"]), np.array(bench.transfers["centres"])
+    assert (np.searchsorted(taken, sent) - 1).tolist() == releasing
+    latency, pace = (sent - taken[releasing]).max(), np.diff(taken).mean()
+    assert latency <= case.latency_cycles, f"a beat takes {latency} cycles"
+    assert pace <= case.sample_cycles, f"a sample takes {pace:.1f} cycles"
