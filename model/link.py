@@ -52,7 +52,7 @@ class Link:
         self.registers = {register.name: 0 for register in LINK_REGISTERS} | asdict(self._config)
         self.registers |= {"version": PROTOCOL_VERSION, "control": control}
         self._queue: deque[tuple[int, int, int, int]] = deque()
-        self._time = self._offered = 0
+        self._offered = 0
         self._after_loss = False
 
     @property
@@ -129,15 +129,16 @@ class Link:
         if not len(words):
             return
         is_raw = self.registers["control"] & Control.RAW
+        time = self.registers["time_high"] << 16 | self.registers["time_low"]
         for part in words.reshape(-1, 1) if is_raw else [words]:
             if is_raw and len(self._queue) < frames.RAW_ENTRIES:
-                self._queue.append(_entry(self._time, int(part[0]), frames.RAW_INFO))
+                self._queue.append(_entry(time, int(part[0]), frames.RAW_INFO))
             elif is_raw:
                 self._count("lost_raw")
-            self._time += len(part)
+            time += len(part)
             for event in self.core.process(part):
                 self._queue_beat(event)
-        low, high, *_ = _entry(self._time, 0, 0)
+        low, high, *_ = _entry(time, 0, 0)
         self.registers |= {"time_low": low, "time_high": high, "queued": len(self._queue)}
         self.registers["lead_off"] = int(words[-1] == GAP)
 

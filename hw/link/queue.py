@@ -1,0 +1,122 @@
+"""The part of the link's program that feeds the core and queues what comes of it."""
+
+from ...model.contract.config import GAP, SAMPLE_RATE_HZ
+from ...model.contract.frames import QUEUE_ENTRIES, RAW_ENTRIES, RAW_INFO
+from ...model.contract.messages import EVENT_INFO, EVENT_WORDS, Label
+from ...model.contract.registers import Control
+from ..engine import Condition, Value
+from .framing import Framing
+from .state import QUEUE, QUEUE_WORDS, State
+
+_GLOW_SAMPLES = SAMPLE_RATE_HZ // 10
+_ENTRY = range(len(EVENT_WORDS))
+
+
+class Queue:
+    """A ring that fills downwards, since a test for below zero is the cheapest.
+
+    ``feed`` gives ``sample`` to an idle core. ``take_event`` queues the event that the core
+    offers, and ``settle`` does so until the core is idle.
+    """
+
+    def __init__(self, s: State, framing: Framing) -> None:
+        self._s, self._framing, p = s, framing, s.p
+        self.sample, self._glow, self._entry = p.variable(), p.variable(), p.array(len(_ENTRY))
+        self._free, self._oldest = p.variable(), p.variable()
+        self._offered, self._after_loss = p.variable(), p.variable()
+        self._push = p.subroutine(self._write_push)
+        self.feed = p.subroutine(self._write_feed)
+        self.take_event = p.subroutine(self._write_take_event)
+        self.settle = p.subroutine(self._write_settle)
+
+    @property
+    def calls_host(self) -> Condition:
+        return (self._s["wake_level"] > 0) & (self._s["queued"] >= self._s["wake_level"])
+
+    def clear(self) -> None:
+        for variable in (self._free, self._oldest, self._offered, self._after_loss):
+            self._s.p.set(variable, 0)
+
+    def offer(self, first: Value, count: Value) -> None:
+        """Drops the entries before number ``first``, and lowers ``count`` to what is left."""
+        s, p, done = self._s, self._s.p, self._s.p.variable()
+        p.set(done, first - s["queue_first"])
+        with p.If((done >= 0) & (done <= self._offered)):
+            p.set(s["queue_first"], first)
+            p.set(s["queued"], s["queued"] - done)
+            with s.repeat(done):
+                self._step(self._oldest)
+        with p.If(count > s["queued"]):
+            p.set(count, s["queued"])
+        p.set(self._offered, count)
+
+    def put_entries(self, count: Value) -> None:
+        place = self._s.p.variable()
+        self._s.p.set(place, self._oldest)
+        with self._s.repeat(count):
+            for word in _ENTRY:
+                self._framing.put(QUEUE[place + word])
+            self._step(place)
+
+    def _step(self, place: Value) -> None:
+        p = self._s.p
+        with p.If(place == 0):
+            p.set(place, QUEUE_WORDS)
+        self._s.add(place, -len(_ENTRY))
+
+    def _write_push(self) -> None:
+        s, p = self._s, self._s.p
+        for word in _ENTRY:
+            p.set(QUEUE[self._free + word], self._entry[word])
+        self._step(self._free)
+        s.add(s["queued"])
+        with p.If(self.calls_host):
+            p.set(s.interrupt, 1)
+            self._framing.call_host()
+
+    def _write_feed(self) -> None:
+        s, p = self._s, self._s.p
+        p.set(s.samples, self.sample)
+        with p.If(s["control"] & Control.RAW != 0):
+            with p.If(s["queued"] >= RAW_ENTRIES):
+                s.add(s["lost_raw"])
+            with p.Else():
+                for word, value in enumerate((s["time_low"], s["time_high"], self.sample)):
+                    p.set(self._entry[word], value)
+                p.set(self._entry[3], RAW_INFO)
+                self._push()
+        s.add(s["time_low"])
+        with p.If(s["time_low"] == 0):
+            s.add(s["time_high"])
+        p.set(s["lead_off"], 0)
+        with p.If(self.sample ^ GAP == 0):
+            p.set(s["lead_off"], 1)
+        p.set(s.lead_off, s["lead_off"])
+        with p.If(self._glow == 0):
+            p.set(s.beat_leds, self._glow)
+            p.Return()
+        s.add(self._glow, -1)
+
+    def _write_take_event(self) -> None:
+        s, p, info = self._s, self._s.p, self._entry[3]
+        for word in _ENTRY:
+            p.set(self._entry[word], s.events)
+        p.set(self._glow, _GLOW_SAMPLES)
+        lowest, width = EVENT_INFO["label"]
+        with p.If((info >> lowest) & (1 << width) - 1 == Label.V):
+            p.set(s.beat_leds, 0b11)
+        with p.Else():
+            p.set(s.beat_leds, 0b01)
+        with p.If(s["queued"] == QUEUE_ENTRIES):
+            s.add(s["lost_events"])
+            p.set(self._after_loss, 1 << EVENT_INFO["after_gap"][0])
+            p.Return()
+        p.set(info, info | self._after_loss)
+        p.set(self._after_loss, 0)
+        self._push()
+
+    def _write_settle(self) -> None:
+        s, p = self._s, self._s.p
+        with p.While(s.core != 0):
+            with p.If(s.core < 0):
+                self.take_event()

@@ -1,0 +1,138 @@
+"""The gateware at its pins, compiled with models of the ADC and of the host's port."""
+
+import ctypes
+import weakref
+from enum import IntEnum
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...cache import cached
+from ...hw.wearable import Wearable
+from ...model.contract.config import CLOCK_HZ, GAP, SAMPLE_RATE_HZ, Config
+from ...model.contract.frames import ADC_ZERO, BAUD, SPI_CLOCKS_PER_BIT
+from ...model.contract.registers import ADDRESS, LINK_BASE
+from ...model.contract.settings import Settings
+from ..verilator import compile_model
+from ..verilog import digest, to_verilog
+from .model import as_converted
+
+# What the board reaches into: to skip idle time, and for `preset`.
+_PUBLIC = {"UNTIL_SAMPLE": "adc.until_sample", "LINK_RAM": "link.engine.ram.undefined"}
+_LEAD_OFF = -1
+
+
+class Gate(IntEnum):
+    """How the board derives the clock that may stop."""
+
+    NEVER_STOPPED = 0
+    SAME_EDGE = 1
+    OPPOSITE_EDGE = 2
+
+
+class Counts(ctypes.Structure):
+    """Seen at the pins since power-up. ``violations`` are of the ADC's or the UART's timing."""
+
+    _fields_ = tuple(
+        (name, ctypes.c_uint64)
+        for name in (
+            *("cycles", "awake_cycles", "adc_powered_cycles", "adc_samples", "adc_sampled_cycle"),
+            *("unplayed", "violations", "interrupt", "beat_flashes", "ventricular_flashes"),
+            "lead_off",
+        )
+    )
+
+
+class CompiledWearable:
+    """Has the members of ``ModelWearable``. RAM starts as noise.
+
+    Parameters
+    ----------
+    spi, clock_hz, baud, core
+        As for ``Wearable``.
+    rate
+        The host's bit rate, over the nominal one or over the highest of SPI.
+    skips
+        Jump over the cycles in which only the count to the next sample changes.
+    """
+
+    def __init__(
+        self,
+        config: Config,
+        settings: Settings,
+        *,
+        spi: bool = False,
+        clock_hz: int = CLOCK_HZ,
+        baud: int = BAUD,
+        core: Any = None,
+        rate: float = 1.0,
+        gate: Gate = Gate.SAME_EDGE,
+        skips: bool = True,
+    ) -> None:
+        design = Wearable(config, settings, clock_hz=clock_hz, baud=baud, spi=spi, core=core)
+        self._clock_hz, self._library = clock_hz, _library(to_verilog(design), clock_hz, spi)
+        bit_cycles = ctypes.c_double((SPI_CLOCKS_PER_BIT if spi else clock_hz / baud) / rate)
+        self._board = ctypes.c_void_p(self._library.board_open(bit_cycles, gate, skips))
+        weakref.finalize(self, self._library.board_close, self._board)
+
+    @property
+    def counts(self) -> Counts:
+        counts = Counts()
+        self._library.board_counts(self._board, ctypes.byref(counts))
+        return counts
+
+    @property
+    def seconds(self) -> float:
+        return float(self.counts.cycles / self._clock_hz)
+
+    @property
+    def interrupt(self) -> bool:
+        return bool(self.counts.interrupt)
+
+    @property
+    def unplayed(self) -> int:
+        return int(self.counts.unplayed)
+
+    def play(self, words: NDArray[np.int16]) -> None:
+        codes = np.where(words == GAP, _LEAD_OFF, as_converted(words) + ADC_ZERO).astype(np.int16)
+        self._library.board_play(self._board, codes.tobytes(), ctypes.c_size_t(len(codes)))
+
+    def write(self, data: bytes) -> None:
+        self._library.board_write(self._board, bytes(data), ctypes.c_size_t(len(data)))
+
+    def read(self, seconds: float) -> bytes:
+        """Over SPI a call is the rise of ``interrupt``, and gives no byte."""
+        cycles, start = ctypes.c_uint64(round(seconds * self._clock_hz)), ctypes.c_void_p()
+        count = self._library.board_read(self._board, cycles, ctypes.byref(start))
+        return ctypes.string_at(start, count)
+
+    def preset(self, register: str, value: int) -> None:
+        """Sets a register of the link behind its back, as if days had passed."""
+        self._library.board_preset(self._board, ADDRESS[register] - LINK_BASE, value)
+
+
+def _library(verilog: Path, clock_hz: int, spi: bool) -> ctypes.CDLL:
+    members = {key: "top__DOT__" + name.replace(".", "__02e") for key, name in _PUBLIC.items()}
+    rules = "`verilator_config\n" + "".join(
+        f'public_flat_rw -module "top" -var "{name.replace(".", "*")}"\n'
+        for name in _PUBLIC.values()
+    )
+
+    def fill(folder: Path) -> None:
+        (folder / "public.vlt").write_text(rules)
+
+    period, cycle = Fraction(clock_hz, SAMPLE_RATE_HZ).as_integer_ratio()
+    defines = {"HOST": "SpiHost" if spi else "UartHost", "CLOCK_HZ": clock_hz, **members}
+    defines |= {"PERIOD": period, "CYCLE": cycle}
+    path = compile_model(
+        [cached(f"verilog/{digest(rules)}", fill) / "public.vlt", verilog],
+        Path(__file__).with_name("board.cpp"),
+        shared=True,
+        compiler_flags=[f"-D{name}={value}" for name, value in defines.items()],
+    )
+    library = ctypes.CDLL(str(path))
+    library.board_open.restype = ctypes.c_void_p
+    return library
