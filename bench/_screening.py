@@ -15,7 +15,6 @@ PAPER_RECORDS = ("106", "119", "200", "201", "208", "210", "219", "221", "223", 
 THRESHOLDS = np.arange(501) / 100
 """The paper's grid."""
 ODD = ("V", "F", "Q")
-ODD_OR_S = (*ODD, "S")
 
 
 class ScoredRecord:

@@ -16,6 +16,7 @@ from sklearn.metrics import roc_auc_score
 
 from beatwarp.analysis import Analysis
 from beatwarp.evaluation import DS2, Reference
+from beatwarp.evaluation.scoring import Counts
 from beatwarp.screening import Screening, entropies, screen
 from beatwarp.screening.beats import cut_beats, measure_beats
 from beatwarp.screening.flags import FLAG_RULE, fluctuation_ratio
@@ -23,7 +24,7 @@ from beatwarp.screening.mislabels import mislabels
 
 from ._common import DATA, best_seconds, print_table
 from ._pruning import compare_pruning
-from ._screening import ODD, ODD_OR_S, PAPER_RECORDS, ScoredRecord, challenge_half, f1, sweep
+from ._screening import ODD, PAPER_RECORDS, ScoredRecord, challenge_half, f1, sweep
 
 PAGE = Path(__file__).parents[1] / "docs" / "screening.md"
 PEERS: dict[str, Callable[[NDArray[np.float64]], float]] = {
@@ -84,14 +85,17 @@ def ds2_table() -> None:
     }
     rows = []
     for name, flags in marks.items():
-        odd, s_beats, both = (
-            np.sum([r.counts(f, kinds) for (r, _), f in zip(screened, flags, strict=True)], axis=0)
-            for kinds in (ODD, ("S",), ODD_OR_S)
+        each_odd, each_s = (
+            np.array([r.counts(f, kinds) for (r, _), f in zip(screened, flags, strict=True)])
+            for kinds in (ODD, ("S",))
         )
-        shares = odd[0] / odd[:2].sum(), odd[0] / odd[::2].sum(), f1(odd)
-        shares_with_s = s_beats[0] / s_beats[:2].sum(), f1(both)
-        rows.append([name, *(f"{share:.3f}" for share in (*shares, *shares_with_s))])
-    print_table(["", "Se", "+P", "F1", "S beats caught", "F1 with S as odd"], rows)
+        odd, all_s, other_s = (
+            Counts(*counts.sum(axis=0))
+            for counts in (each_odd, each_s, np.delete(each_s, DS2.index("232"), axis=0))
+        )
+        percentages = odd.se, odd.ppv, odd.f1, all_s.se, other_s.se
+        rows.append([name, *(f"{percent / 100:.3f}" for percent in percentages)])
+    print_table(["", "Se", "+P", "F1", "S beats caught", "The same without record 232"], rows)
 
 
 def quality_table() -> None:

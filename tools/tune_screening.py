@@ -1,6 +1,7 @@
 """Chooses the constants of host/screening: ``python -m tools.tune_screening``.
 
 It reads DS1, the noise records of nstdb and the tuning half of challenge-2017, and nothing else.
+The quality weights are fitted with the shipped ``HIGH_PASS_HZ``: run it again if that changes.
 """
 
 from dataclasses import replace
@@ -20,7 +21,7 @@ from beatwarp.screening.beats import measure_beats
 from beatwarp.screening.flags import FlagRule, fluctuation_ratio, threshold_scale
 from beatwarp.screening.quality import quality_features
 from bench._common import DATA, print_table
-from bench._screening import ODD_OR_S, THRESHOLDS, ScoredRecord, challenge_half, f1, sweep
+from bench._screening import ODD, THRESHOLDS, ScoredRecord, challenge_half, f1, sweep
 
 ENOUGH_ODD_BEATS = 40
 """With fewer, a record's F1 is mostly chance."""
@@ -55,7 +56,7 @@ def _best_threshold(
         scale = threshold_scale(events["sample"], events["after_gap"], fluctuation, rule)
         flags = sweep(fluctuation, scale)
         counts.append(record.counts(flags))
-        with_s.append(record.counts(flags, ODD_OR_S))
+        with_s.append(record.counts(flags, (*ODD, "S")))
     each = [f1(count) for count in counts if count[:2, 0].sum() >= ENOUGH_ODD_BEATS]
     merit = (f1(np.sum(counts, axis=0)) + f1(np.sum(with_s, axis=0)) + np.mean(each, axis=0)) / 3
     return float(merit.max()), float(THRESHOLDS[merit.argmax()])

@@ -9,7 +9,7 @@ from scipy.signal import butter, sosfilt
 from ..model.contract.config import GAP, SAMPLE_RATE_HZ
 from .entropy import Entropies, entropies
 
-HIGH_PASS_HZ = 1.5
+HIGH_PASS_HZ = 1.0
 LOW_PASS_HZ = 35.0
 REACH_SAMPLES = round(0.4 * SAMPLE_RATE_HZ)
 BLOCK_SAMPLES = 600 * SAMPLE_RATE_HZ
@@ -43,6 +43,9 @@ def cut_beats(
 def _bridged(words: NDArray[np.int16], first: int, end: int) -> NDArray[np.float64]:
     """The samples from ``first`` to ``end``: a line across each gap, level past the edges."""
     part = words[max(first, 0) : max(end, 0)]
+    if len(part) and (part != GAP).all():
+        before = max(-first, 0)
+        return np.pad(part, (before, end - first - before - len(part)), "edge").astype(np.float64)
     present = np.flatnonzero(part != GAP)
     if not len(present):
         return np.zeros(end - first)

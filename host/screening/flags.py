@@ -18,12 +18,12 @@ USUAL_FLUCTUATION = 0.3
 class FlagRule:
     """The constants of the flag, as ``python -m tools.tune_screening`` chooses them on DS1."""
 
-    threshold: float = 0.35
-    reference_beats: int = 512
+    threshold: float = 0.49
+    reference_beats: int = 1024
     """How many beats around each beat give its reference."""
     tolerance: float = 5.0
     """A beat may be early by this many times the rhythm's own irregularity."""
-    ramp: float = 0.12
+    ramp: float = 0.06
     """The further prematurity, in log units, over which the threshold falls to zero."""
 
 

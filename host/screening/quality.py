@@ -1,15 +1,16 @@
 """Signal quality: in a clean signal shapes recur, and most of each beat is baseline."""
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 from scipy.special import expit
 
-from ..model.contract.config import GAP, INPUT_MAX, SAMPLE_RATE_HZ, Config
+from ..model.contract.config import INPUT_MAX, SAMPLE_RATE_HZ, Config
 from .beats import REACH_SAMPLES
 from .flags import moving_median
 
-QUALITY_WEIGHTS = (-7.5, -4.4, -1.7)
+QUALITY_WEIGHTS = (-7.89, -4.36, -1.66)
 """Offset, log distance and log MEE, as ``python -m tools.tune_screening`` fits them."""
 CONTEXT_BEATS = 7
 """A beat is judged with its neighbours, so that a lone odd beat is not taken for noise."""
@@ -52,14 +53,19 @@ def beat_quality(
     """From 0 to 1. A flat beat has none, and missing or clipped samples take their share."""
     offset, *weights = QUALITY_WEIGHTS
     quality = expit(offset + quality_features(events, mee, config) @ weights)
-    return np.asarray(quality * (mee > 0) * _intact_share(words, events["sample"]))
+    return np.asarray(quality * (mee > 0) * _intact_share(words, events["sample"].copy()))
 
 
+@njit(cache=True)
 def _intact_share(words: NDArray[np.int16], centres: NDArray[np.int64]) -> NDArray[np.float64]:
-    batches = np.array_split(centres, len(centres) // 1024 + 1)
-    offsets = np.arange(-REACH_SAMPLES, REACH_SAMPLES)
-    windows = (words.take(batch[:, None] + offsets, mode="clip") for batch in batches)
-    return np.concatenate([((w != GAP) & (abs(w) < INPUT_MAX)).mean(axis=1) for w in windows])
+    shares = np.empty(len(centres))
+    for beat, centre in enumerate(centres):
+        window = words[max(centre - REACH_SAMPLES, 0) : centre + REACH_SAMPLES]
+        intact = 0
+        for word in window:
+            intact += -INPUT_MAX < word < INPUT_MAX  # GAP lies outside too
+        shares[beat] = intact / max(len(window), 1)
+    return shares
 
 
 def recording_quality(

@@ -9,6 +9,8 @@ import typer
 from ...errors import BeatwarpError
 from ..options import DEFAULT_OUT, Fs, Lead, Out, Seconds, Start, say
 
+RESULTS = ("kept.txt", "prune.csv")
+
 Folder = Annotated[
     Path, typer.Argument(metavar="FOLDER", help="The recordings. None is changed or deleted.")
 ]
@@ -34,12 +36,16 @@ def command(
     from rich.progress import track
 
     from ...output import results_folder, write_csv
-    from ...screening.folder import Candidate, assess, recordings_in
+    from ...recordings import recordings_in
+    from ...recordings.opening import locate_folder
+    from ...screening.candidate import Candidate, assess
     from ...screening.pruning import diverse_subset
 
     if not 0 <= min_quality <= 1:
         raise BeatwarpError(f"--min-quality cannot be {min_quality:g}: give a number from 0 to 1.")
-    paths = recordings_in(folder, out)
+    if not (found := locate_folder(folder)):
+        raise BeatwarpError(f"{folder} is not a folder: name a folder of recordings.")
+    paths = [path for path in recordings_in(found, out) if path.name not in RESULTS]
     if not 1 <= keep <= len(paths):
         raise BeatwarpError(
             f"Cannot keep {keep} of the {len(paths)} files in {folder}: "
@@ -77,5 +83,5 @@ def command(
         (draft / "kept.txt").write_bytes(b"".join(os.fsencode(name) + b"\n" for name in ranks))
     say(
         f"Kept {keep:,} of {len(usable):,} recordings. Files left out: {len(left_out):,}.",
-        f"Wrote kept.txt, prune.csv in {out}.",
+        f"Wrote {', '.join(RESULTS)} in {out}.",
     )

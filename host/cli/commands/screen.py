@@ -39,9 +39,8 @@ def command(
     from ...analysis import analyse_recording
     from ...configuration import load_configuration
     from ...errors import BeatwarpError
-    from ...evaluation import Reference
+    from ...evaluation import read_reference
     from ...output import results_folder, write_csv, write_json
-    from ...recordings import read_annotations
     from ...screening.mislabels import mislabels
     from ...screening.recording import checked_threshold, screen
 
@@ -50,8 +49,7 @@ def command(
     recording = open_input(source, lead, fs, start, seconds)
     given = None
     if annotations is not None:
-        marks = read_annotations(recording, annotations)
-        given = Reference.from_annotations(marks.samples, marks.symbols.tolist(), recording.fs)
+        given = read_reference(recording, annotations)
         if not len(given.samples):
             raise BeatwarpError(
                 f"The annotations '{annotations}' label no beat in this part of {recording.name}: "

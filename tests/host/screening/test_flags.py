@@ -24,7 +24,7 @@ def test_the_fluctuation_ratio_is_the_papers():
 
 def test_the_reference_follows_a_change_of_shape():
     values = np.repeat([1.0, 3.0], [5000, 2000])
-    reference, fluctuation = fluctuation_ratio(values, 512)
+    reference, fluctuation = fluctuation_ratio(values, FLAG_RULE.reference_beats)
     assert reference[[0, 4900, 5100, -1]] == pytest.approx([1, 1, 3, 3], abs=0.03)
     assert (fluctuation > FLAG_RULE.threshold).sum() <= 16
 

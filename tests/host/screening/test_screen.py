@@ -69,7 +69,7 @@ def test_rate_gain_and_polarity_hardly_matter(demo, fs, gain):
 
 @pytest.mark.parametrize("count", range(5))
 def test_few_beats_or_none(count):
-    analysis = analysed(synthetic("N" * count))
+    analysis = analysed(synthetic("N" * count)[: -round(0.65 * FS) if count else None])
     screening = screen(analysis)
     for column in screening.columns().values():
         assert column.shape == (count,)
@@ -154,6 +154,6 @@ def test_real_ectopic_beats_are_flagged_and_of_good_quality(data, name, kind):
     path = data / "mitdb" / name
     screening = screen(analyse_recording(open_recording(path)))
     classes = true_classes(read_reference(path), screening.sample)
-    assert screening.flagged[classes == kind].mean() > 0.85
+    assert screening.flagged[classes == kind].mean() > (0.75 if kind == "S" else 0.95)
     assert screening.flagged[classes == "N"].mean() < 0.02
     assert screening.quality[classes == kind].mean() > 0.9

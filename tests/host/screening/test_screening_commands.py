@@ -5,16 +5,10 @@ import numpy as np
 import pytest
 import wfdb
 
-from beatwarp.cli import main
 from beatwarp.errors import BeatwarpError
 from beatwarp.recordings import open_recording
 from beatwarp.screening.pruning import diverse_subset
-
-
-def status(*arguments):
-    with pytest.raises(SystemExit) as stop:
-        main([str(argument) for argument in arguments])
-    return stop.value.code
+from tests.databases import run
 
 
 def rows(path):
@@ -48,7 +42,7 @@ def folder(tmp_path):
 
 
 def test_screen_writes_a_row_for_each_beat(tmp_path):
-    assert status("screen", "--start", 10, "--seconds", 60, "--out", tmp_path) == 0
+    assert run("screen", "--start", 10, "--seconds", 60, "--out", tmp_path) == 0
     beats, summary = (
         rows(tmp_path / "screen.csv"),
         json.loads((tmp_path / "screen.json").read_text()),
@@ -59,12 +53,12 @@ def test_screen_writes_a_row_for_each_beat(tmp_path):
     assert summary["flagged"] == sum(int(beat["flagged"]) for beat in beats) > 0
     assert all(0 <= float(beat["quality"]) <= 1 for beat in beats)
 
-    assert status("screen", "--seconds", 60, "--threshold", 0, "--out", tmp_path) == 0
+    assert run("screen", "--seconds", 60, "--threshold", 0, "--out", tmp_path) == 0
     assert {beat["flagged"] for beat in rows(tmp_path / "screen.csv")} == {"1"}
 
 
 def test_screen_succeeds_without_beats(folder, tmp_path):
-    assert status("screen", folder / "flat", "--out", tmp_path) == 0
+    assert run("screen", folder / "flat", "--out", tmp_path) == 0
     assert rows(tmp_path / "screen.csv") == []
     assert json.loads((tmp_path / "screen.json").read_text())["quality"] == 0
 
@@ -76,7 +70,7 @@ def test_screen_lists_a_wrong_label_first(data, tmp_path):
     wrong = marks.symbol.index("V", 20)
     marks.symbol[wrong] = "N"
     wfdb.wrann("copy", "lab", marks.sample, marks.symbol, write_dir=str(tmp_path))
-    assert status("screen", record, "--annotations", "lab", "--out", tmp_path) == 0
+    assert run("screen", record, "--annotations", "lab", "--out", tmp_path) == 0
     doubts = [list(row.values())[:3] for row in rows(tmp_path / "mislabels.csv")]
     assert doubts == [[str(marks.sample[wrong]), "N", "V"]]
 
@@ -89,10 +83,11 @@ def test_the_subset_spreads_over_the_range():
         diverse_subset(values, 7)
 
 
-def test_prune_drops_the_copies_and_touches_nothing(folder):
-    out, before = folder / "out", sorted(folder.rglob("*"))
+@pytest.mark.parametrize("place", ["out", "."])
+def test_prune_drops_the_copies_and_touches_nothing(folder, place):
+    out, before = folder / place, sorted(folder.rglob("*"))
     for _ in range(2):
-        assert status("prune", folder, "--keep", 3, "--out", out) == 0
+        assert run("prune", folder, "--keep", 3, "--out", out) == 0
         table = {row["recording"].rpartition("/")[2]: row for row in rows(out / "prune.csv")}
         kept = {name for name, row in table.items() if row["kept"] == "1"}
         assert len(table) == 7
@@ -104,14 +99,14 @@ def test_prune_drops_the_copies_and_touches_nothing(folder):
 
 
 def test_prune_can_leave_noise_out(folder, tmp_path):
-    assert status("prune", folder, "--keep", 2, "--min-quality", 0.5, "--out", tmp_path) == 0
+    assert run("prune", folder, "--keep", 2, "--min-quality", 0.5, "--out", tmp_path) == 0
     kept = (tmp_path / "kept.txt").read_text()
     assert "other" in kept
     assert "noise.hea" not in kept
 
 
 def test_prune_takes_lead_ii_of_twelve(data, tmp_path):
-    assert status("prune", data / "ludb", "--keep", 10, "--out", tmp_path) == 0
+    assert run("prune", data / "ludb", "--keep", 10, "--out", tmp_path) == 0
     kept = [row for row in rows(tmp_path / "prune.csv") if row["kept"] == "1"]
     assert [row["lead"].lower() for row in kept] == ["ii"] * 10
 
@@ -130,7 +125,7 @@ def test_prune_takes_lead_ii_of_twelve(data, tmp_path):
 )
 def test_bad_input_gets_one_sentence(folder, monkeypatch, capsys, arguments, cause):
     monkeypatch.chdir(folder.parent)
-    assert status(*arguments.split()) == 1
+    assert run(*arguments.split()) == 1
     (sentence,) = capsys.readouterr().err.splitlines()
     assert cause in sentence
     assert not (folder.parent / "out").exists()

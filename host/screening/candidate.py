@@ -1,4 +1,4 @@
-"""Measures every recording of a folder for pruning."""
+"""Measures a recording for pruning."""
 
 import math
 from pathlib import Path
@@ -10,8 +10,6 @@ from ..recordings import open_recording
 from .pruning import mean_mee
 from .recording import screen
 
-SUFFIXES = (".hea", ".edf", ".bdf", ".npy", ".csv", ".tsv", ".txt")
-
 
 class Candidate(NamedTuple):
     """A row of prune.csv. A recording with a ``problem`` is never kept."""
@@ -22,26 +20,6 @@ class Candidate(NamedTuple):
     mean_mee: float = math.nan
     quality: float = math.nan
     problem: str = ""
-
-
-def recordings_in(folder: Path, out: Path) -> list[Path]:
-    """The files at any depth that may be recordings, but for hidden ones and our results."""
-    if not folder.is_dir():
-        raise BeatwarpError(f"{folder} is not a folder: name a folder of recordings.")
-    results = {(out / name).resolve() for name in ("prune.csv", "kept.txt")}
-    paths = [
-        path
-        for path in sorted(folder.rglob("*"))
-        if path.suffix.lower() in SUFFIXES
-        and path.is_file()
-        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
-        and path.resolve() not in results
-    ]
-    if not paths:
-        raise BeatwarpError(
-            f"{folder} holds no recordings: name a folder with {', '.join(SUFFIXES)} files."
-        )
-    return paths
 
 
 def assess(
