@@ -21,9 +21,11 @@ def load_configuration(path: str | Path | None) -> tuple[Config, Settings]:
     path = Path(path)
     document = parse_document(read_text(path), path, FORMAT, VERSION)
     known = {field.name: kind for kind in (Config, Settings) for field in fields(kind)}
-    for name in document.keys() & known:
-        part = known[name].__name__.lower()
-        raise BeatwarpError(f'{path} has {name} at its top level: move it into "{part}".')
+    for name in sorted(document.keys() - {"format", "version", "config", "settings"}):
+        if name in known:
+            part = known[name].__name__.lower()
+            raise BeatwarpError(f'{path} has {name} at its top level: move it into "{part}".')
+        raise BeatwarpError(f'{path} can have no entry {name[:40]!r}: use "config" or "settings".')
     try:
         config = Config(**_part(document, Config, path))
         settings = Settings(**_part(document, Settings, path))

@@ -1,6 +1,6 @@
 """From a recording to its beats."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -66,9 +66,8 @@ def analyse_recording(
             backend.write(address, value)
     events = stream(signal.words, model, backend, progress)
 
-    verdict = second_look(
-        events, signal.words, config, settings, bank=bank, other_leads=_other_leads(recording)
-    )
+    examples, others = bank.examples if bank else None, _other_leads(recording)
+    verdict = second_look(events, signal.words, examples=examples, other_leads=others)
     samples = signal.input_sample(events["sample"])
     beats = Beats(
         sample=samples,
@@ -83,10 +82,3 @@ def analyse_recording(
         # `stream` has raised at the first mismatch, if there was one.
         counted = {"backend": backend.name, "mismatches": 0, **backend.figures()}
     return Analysis(beats, events, signal, recording, config, settings, bank, counted)
-
-
-def _other_leads(recording: Recording) -> Iterator[NDArray[np.int16]]:
-    """The further signals in volts, read only if they are asked for."""
-    for index, name in enumerate(recording.leads):
-        if name != recording.lead and (other := recording.with_lead(index)).in_millivolts:
-            yield chip_samples(other).words

@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+
+from beatwarp.hw.core import Core
+from beatwarp.model.contract.config import INPUT_MAX
+from beatwarp.model.contract.registers import ADDRESS
+from beatwarp.model.contract.settings import Settings
+from beatwarp.sim.bench import run_bench
+from tests.beats import CONFIGS, demo_words
+
+SETTINGS = {
+    "default": Settings(),
+    "papers": Settings(w_min=2, w_max=45, step_penalty=0),
+    "small": Settings(w_min=0, w_max=5),
+}
+
+
+@pytest.mark.parametrize(
+    "name", ["default", *(pytest.param(x, marks=pytest.mark.slow) for x in ("papers", "small"))]
+)
+def test_core_equals_model_on_real_and_random_signal(name):
+    config, settings, words = CONFIGS[name], SETTINGS[name], demo_words()[6000:]
+    rng = np.random.default_rng(2)
+    spikes = rng.integers(-20, 20, 1000) + (np.arange(1000) % 150 < 9) * INPUT_MAX // 8
+    steps = [words[:1400], (ADDRESS["w_max"], 4), spikes.astype(np.int16)]
+    run_bench(Core(config, settings), "core", config=config, settings=settings, steps=steps)
