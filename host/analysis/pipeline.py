@@ -66,7 +66,8 @@ def analyse_recording(
             backend.write(address, value)
     events = stream(signal.words, model, backend, progress)
 
-    examples, others = bank.examples if bank else None, _other_leads(recording)
+    examples = bank.examples if bank else None
+    others = (chip_samples(lead).words for lead in recording.other_leads())
     verdict = second_look(events, signal.words, examples=examples, other_leads=others)
     samples = signal.input_sample(events["sample"])
     beats = Beats(

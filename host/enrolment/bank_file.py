@@ -6,9 +6,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..errors import BeatwarpError
-from ..model.contract.bank import BANK_REGISTERS, FAMILY_ADDRESS, FAMILY_FIELDS, TEMPLATE_ADDRESS
+from ..model.contract.bank import BANK_REGISTERS, FAMILY_ADDRESS, TEMPLATE_ADDRESS, Field
 from ..model.contract.config import Config
+from ..model.contract.messages import Label
+from ..second_look.examples import DESCRIPTION_LENGTH, Examples
 from ..stored import parse_document, read_text
 
 FORMAT = "beatwarp-bank"
@@ -16,7 +20,10 @@ VERSION = 1
 
 _SHAPE_FIELDS = ("beat_samples", "decimation", "sample_bits", "unit")
 """The parts of a configuration that give a template its meaning."""
-_ADDRESSES = {register.name: register.address for register in BANK_REGISTERS}
+_FIELDS = [field.name.lower() for field in Field]
+_EXAMPLE_UNIT = 1000
+"""The examples' descriptions are stored in thousandths."""
+ADDRESSES = {register.name: register.address for register in BANK_REGISTERS}
 
 
 @dataclass(frozen=True)
@@ -34,17 +41,19 @@ class StoredBank:
     config: Config
     families: list[StoredFamily]
     dominant: int = 0
+    examples: Examples | None = None
+    """Annotated beats for the second look. The chip does not hold them."""
 
     def writes(self) -> list[tuple[int, int]]:
         """The (address, unsigned word) writes that replace a chip's bank with this one."""
-        writes = [(_ADDRESSES["used"], 0)]
+        writes = [(ADDRESSES["used"], 0)]
         for slot, family in enumerate(self.families):
-            writes.append((_ADDRESSES["selected"], slot))
-            writes += enumerate((family.fields[name] for name in FAMILY_FIELDS), FAMILY_ADDRESS)
+            writes.append((ADDRESSES["selected"], slot))
+            writes += enumerate((family.fields[name] for name in _FIELDS), FAMILY_ADDRESS)
             writes += enumerate(family.template, TEMPLATE_ADDRESS)
         writes += [
-            (_ADDRESSES["dominant"], self.dominant),
-            (_ADDRESSES["used"], len(self.families)),
+            (ADDRESSES["dominant"], self.dominant),
+            (ADDRESSES["used"], len(self.families)),
         ]
         return [(address, value & 0xFFFF) for address, value in writes]
 
@@ -58,23 +67,28 @@ class StoredBank:
             return [(read(first + offset) ^ 0x8000) - 0x8000 for offset in range(count)]
 
         families = []
-        for slot in range(read(_ADDRESSES["used"])):
-            write(_ADDRESSES["selected"], slot)
-            values = signed_words(FAMILY_ADDRESS, len(FAMILY_FIELDS))
-            fields = dict(zip(FAMILY_FIELDS, values, strict=True))
+        for slot in range(read(ADDRESSES["used"])):
+            write(ADDRESSES["selected"], slot)
+            values = signed_words(FAMILY_ADDRESS, len(_FIELDS))
+            fields = dict(zip(_FIELDS, values, strict=True))
             families.append(
                 StoredFamily(fields, signed_words(TEMPLATE_ADDRESS, config.beat_samples))
             )
-        return cls(config, families, read(_ADDRESSES["dominant"]))
+        return cls(config, families, read(ADDRESSES["dominant"]))
 
     def document(self) -> dict[str, Any]:
         """The content of ``bank.json``."""
+        examples: dict[str, list[list[int]]] = {}
+        for row, label in zip(*self.examples or ((), ()), strict=True):
+            words = np.rint(row * _EXAMPLE_UNIT).astype(int).tolist()
+            examples.setdefault(Label(label).name, []).append(words)
         return {
             "format": FORMAT,
             "version": VERSION,
             "config": {name: getattr(self.config, name) for name in _SHAPE_FIELDS},
             "dominant": self.dominant,
             "families": [family.fields | {"template": family.template} for family in self.families],
+            "examples": examples,
         }
 
 
@@ -85,12 +99,13 @@ def load_bank(path: str | PathLike[str], config: Config) -> StoredBank:
         made_for = {name: document["config"][name] for name in _SHAPE_FIELDS}
         families = [
             StoredFamily(
-                {name: _word(entry[name]) for name in FAMILY_FIELDS},
+                {name: _word(entry[name]) for name in _FIELDS},
                 [_word(value) for value in entry["template"]],
             )
             for entry in document["families"]
         ]
         dominant = _word(document["dominant"])
+        examples = _examples(document.get("examples", {}))
     except (KeyError, TypeError) as error:
         problem = f"{error} is missing" if isinstance(error, KeyError) else error
         raise BeatwarpError(f"{path} is damaged ({problem}): enrol again.") from None
@@ -108,7 +123,19 @@ def load_bank(path: str | PathLike[str], config: Config) -> StoredBank:
     lengths_fit = all(len(family.template) == config.beat_samples for family in families)
     if not lengths_fit or not 0 <= dominant < max(len(families), 1):
         raise BeatwarpError(f"{path} is damaged (its sizes disagree): enrol again.")
-    return StoredBank(config, families, dominant)
+    if any(not 0 <= family.fields["enrolled"] <= len(Label) for family in families):
+        raise BeatwarpError(f"{path} is damaged (a family has no valid label): enrol again.")
+    return StoredBank(config, families, dominant, examples)
+
+
+def _examples(stored: object) -> Examples | None:
+    if not isinstance(stored, dict) or not stored.keys() <= {"N", "S", "V"}:
+        raise TypeError("its examples are not listed under N, S and V")
+    rows = [[_word(value) for value in row] for rows in stored.values() for row in rows]
+    if any(len(row) != DESCRIPTION_LENGTH for row in rows):
+        raise TypeError(f"an example does not have {DESCRIPTION_LENGTH} numbers")
+    labels = np.array([Label[name] for name, rows in stored.items() for _ in rows], np.uint8)
+    return Examples(np.array(rows, np.float32) / _EXAMPLE_UNIT, labels).thinned() if rows else None
 
 
 def _word(value: object) -> int:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
@@ -60,28 +61,37 @@ def load_labels(path: str | PathLike[str]) -> FamilyLabels:
 
 
 def _table_rows(text: str, source: str) -> list[tuple[str, str]]:
-    lines = [line for line in text.splitlines() if line.strip(' \t,;"')]
+    """The rows below the heading, if there is one. A row with an empty label is left out."""
+    lines = [line for line in text.splitlines() if line.strip().strip(' \t,;"')[:1] not in "#"]
     if not lines:
         raise BeatwarpError(f"{source} is empty: write a line such as 3,V for each family.")
+    delimiter = max(",;\t|", key="".join(lines).count)
     try:
-        rows = list(csv.reader(lines, delimiter=max(",;\t", key=lines[0].count)))
+        table = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        rows = [[cell.strip() for cell in row] for row in table]
     except csv.Error as error:
         raise BeatwarpError(f"{source} is no table ({error}): write lines such as 3,V.") from None
-    header = [cell.strip().lower() for cell in rows[0]]
     family, label = 0, 1
-    if "family" in header and "label" in header:
-        family, label = header.index("family"), header.index("label")
-        del rows[0]
-    if any(len(row) <= max(family, label) for row in rows):
-        raise BeatwarpError(f"{source} has a line with no label: write lines such as 3,V.")
-    return [(row[family], row[label]) for row in rows if row[label].strip()]
+    for number, row in enumerate(rows):
+        heading = [cell.lower() for cell in row]
+        if "family" in heading and "label" in heading:
+            family, label = heading.index("family"), heading.index("label")
+            rows = [later for later in rows[number:] if later != row]
+            break
+    for row in rows:
+        if len(row) <= max(family, label):
+            raise BeatwarpError(
+                f"{source} has no label in the line {delimiter.join(row)[:30]!r}: "
+                "write lines such as 3,V."
+            )
+    return [(row[family], row[label]) for row in rows if row[label]]
 
 
 def _checked(pairs: Iterable[tuple[str, object]], source: str) -> dict[int, Label]:
     labels: dict[int, Label] = {}
     for family, name in pairs:
-        family = family.strip()
-        if not family.isdecimal() or len(family) > 9:
+        number = re.fullmatch(r"(\d{1,9})([.,]0{1,2})?", family.strip())  # a spreadsheet's 3.0
+        if not number:
             raise BeatwarpError(
                 f"{source} names the family {family[:20]!r}: use a number from the family "
                 "column of beats.csv."
@@ -91,6 +101,6 @@ def _checked(pairs: Iterable[tuple[str, object]], source: str) -> dict[int, Labe
             raise BeatwarpError(
                 f"{source} gives family {family} the label {str(name)[:20]!r}: use N, S, V or Q."
             )
-        if labels.setdefault(int(family), label) != label:
+        if labels.setdefault(int(number[1]), label) != label:
             raise BeatwarpError(f"{source} gives family {family} two labels: keep one.")
     return labels

@@ -1,0 +1,87 @@
+"""Turns annotated beats into a bank of labelled families."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import BeatwarpError
+from ..evaluation.reference import Reference
+from ..evaluation.scoring import true_classes
+from ..model.chip import Chip
+from ..model.contract.bank import FAMILY_ADDRESS, Field
+from ..model.contract.config import SAMPLE_RATE_HZ, Config
+from ..model.contract.label import LOGIT
+from ..model.contract.messages import Label
+from ..model.contract.settings import Settings
+from ..recordings import Recording, chip_samples
+from ..second_look import examples_of
+from .bank_file import ADDRESSES, StoredBank, StoredFamily
+
+_CHUNK_SAMPLES = 10 * SAMPLE_RATE_HZ
+_LABELS = (Label.N, Label.S, Label.V)
+_CONVICTION = 2
+"""How many times the log odds among a family's annotated beats count in the live label."""
+
+Tally = NDArray[np.int64]
+"""For each slot, how many beats of its present family were annotated N, S and V."""
+
+
+def enrol(
+    recording: Recording, reference: Reference, config: Config, settings: Settings
+) -> StoredBank:
+    """Runs the chip as far as the annotations reach, and labels the families that it has then."""
+    signal = chip_samples(recording)
+    last = int(signal.chip_index(reference.samples).max(initial=0))
+    words = signal.words[: last + 2 * SAMPLE_RATE_HZ]
+    chip, tally = Chip(config, settings), np.zeros((config.slots, len(_LABELS)), np.int64)
+    chunks = []
+    for first in [*range(0, len(words), _CHUNK_SAMPLES), None]:
+        events = chip.flush() if first is None else chip.process(words[first:][:_CHUNK_SAMPLES])
+        _count(tally, events, true_classes(reference, signal.input_sample(events["sample"])))
+        _protect(chip, tally)
+        chunks.append(events)
+    if not tally.any():
+        raise BeatwarpError(
+            f"No beat found in this part of {recording.name} is annotated as N, S or V: "
+            "give annotations of its beats, or choose another --start or --lead."
+        )
+
+    learned, kept = StoredBank.from_chip(chip.read, chip.write, config), _worth_keeping(tally)
+    families = [_labelled(learned.families[slot], tally[slot]) for slot in kept]
+    dominant = int(np.argmax(tally[kept, Label.N] + tally[kept, Label.S]))
+    events = np.concatenate(chunks)
+    classes = true_classes(reference, signal.input_sample(events["sample"]))
+    return StoredBank(config, families, dominant, examples_of(events, words, classes))
+
+
+def _count(tally: Tally, events: NDArray[np.void], classes: NDArray[np.str_]) -> None:
+    for event, name in zip(events, classes, strict=True):
+        if event["founded"]:
+            tally[event["slot"]] = 0
+        if not event["stray"]:
+            tally[event["slot"]] += [name == label.name for label in _LABELS]
+
+
+def _worth_keeping(tally: Tally) -> list[int]:
+    """Each label's largest families, in turn. A quarter of the slots is left for new shapes."""
+    sizes, labels = tally.sum(axis=1), tally.argmax(axis=1)
+    slots = [int(slot) for slot in np.argsort(-sizes, kind="stable") if sizes[slot]]
+    rank = {slot: np.sum(labels[slots[:place]] == labels[slot]) for place, slot in enumerate(slots)}
+    return sorted(slots, key=lambda slot: int(rank[slot]))[: max(len(tally) * 3 // 4, 1)]
+
+
+def _protect(chip: Chip, tally: Tally) -> None:
+    """Keeps later noise from evicting a rare family before enrolment ends."""
+    kept = _worth_keeping(tally)
+    for slot in np.flatnonzero(tally.any(axis=1)):
+        chip.write(ADDRESSES["selected"], slot)
+        chip.write(FAMILY_ADDRESS + Field.ENROLLED, (1 + tally[slot].argmax()) * (slot in kept))
+
+
+def _labelled(family: StoredFamily, counts: Tally) -> StoredFamily:
+    """N and S beats share a shape, so rhythm decides between them unless most were S."""
+    n, s, v = counts + 0.5
+    log_odds = {"v_bias": np.log(v / (n + s - 0.5)), "s_bias": max(np.log(s / n), 0)}
+    biases = {name: round(_CONVICTION * LOGIT * value) for name, value in log_odds.items()}
+    return replace(family, fields=family.fields | biases)

@@ -1,0 +1,74 @@
+"""A wearer's annotated beats, and how near to them another beat is."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.contract.messages import Label
+from .evidence import Stretch
+from .nearby import Mask
+from .rhythm import Evidence
+from .shapes import Floats, dot, products, unit
+
+_RHYTHM = {"suddenness": 0.5, "rebound": 0.7, "against_middle": 1, "interval": 0.7, "unrest": 0.1}
+"""The evidence that describes a beat's rhythm, each with its weight."""
+_OUTLINE, _P_WAVE, _CONTEXT = slice(0, 49), slice(49, 65), slice(65, 70)
+DESCRIPTION_LENGTH = _CONTEXT.stop
+MOST_OF_A_LABEL = 400
+
+
+class Examples(NamedTuple):
+    """One row for each annotated beat."""
+
+    descriptions: Floats
+    labels: NDArray[np.uint8]
+
+    def thinned(self) -> "Examples":
+        """At most ``MOST_OF_A_LABEL`` of each label, spread evenly over time."""
+        members = [np.flatnonzero(self.labels == label) for label in Label]
+        kept = np.concatenate(
+            [rows[:: (len(rows) - 1) // MOST_OF_A_LABEL + 1 or 1] for rows in members]
+        )
+        return Examples(self.descriptions[kept], self.labels[kept])
+
+    def kinship(self, descriptions: Floats) -> Evidence:
+        """How far each beat is from the nearest examples for and against V and S."""
+        shape, p_wave, rhythm = (
+            _squared_distances(descriptions[:, part].copy(), self.descriptions[:, part].copy())
+            for part in (_OUTLINE, _P_WAVE, _CONTEXT)
+        )
+        is_n, is_s, is_v = (self.labels == label for label in (Label.N, Label.S, Label.V))
+        shape_and_rhythm, atria = shape + 0.3 * rhythm, rhythm + 0.05 * p_wave + 0.1 * shape
+        evidence = {}
+        for name, distances, among in (
+            ("shape_to_v", shape, is_v),
+            ("shape_to_others", shape, ~is_v),
+            ("beat_to_v", shape_and_rhythm, is_v),
+            ("beat_to_others", shape_and_rhythm, ~is_v),
+            ("rhythm_to_s", rhythm, is_s),
+            ("rhythm_to_n", rhythm, is_n),
+            ("atria_to_s", atria, is_s),
+            ("atria_to_n", atria, is_n),
+        ):
+            evidence[name] = _nearest(distances, among)
+        for name, among in (("v_share", is_v), ("s_share", is_s)):
+            share = np.log((among.sum() + 0.5) / (len(among) + 1))
+            evidence[name] = np.full(len(descriptions), share, np.float32)
+        return evidence
+
+
+def describe(stretch: Stretch, evidence: Evidence) -> Floats:
+    """Each beat's outline and size, P wave and rhythm, whatever the gain."""
+    rhythm = [np.nan_to_num(evidence[name]) * weight for name, weight in _RHYTHM.items()]
+    parts = [unit(stretch.outlines), 0.2 * evidence["size"], unit(stretch.p_waves), *rhythm]
+    return np.column_stack(parts).astype(np.float32)
+
+
+def _squared_distances(rows: Floats, others: Floats) -> Floats:
+    """One row for each of ``others``."""
+    return dot(others, others)[:, None] + dot(rows, rows) - 2 * products(others, rows)
+
+
+def _nearest(distances: Floats, among: Mask) -> Floats:
+    return np.log(distances[among].min(axis=0, initial=1) + np.float32(0.002))
