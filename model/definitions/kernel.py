@@ -13,7 +13,7 @@ _CACHE_LINE_BYTES = 64
 
 
 @njit(cache=True, nogil=True)
-def fill_distances(
+def fill_in_lanes(
     queries: Series,
     templates: Series,
     left: NDArray[np.int64],
@@ -25,10 +25,12 @@ def fill_distances(
     count, m, leads = templates.shape
     samples = templates.reshape(count, m * leads)
     block, row = _aligned_rows(m * leads), _aligned_rows(m + 1)
+    for position in range(m + 1):
+        store(row, position, splat(row, np.inf))
     for start in range(0, count, LANES):
         used = min(LANES, count - start)
         for position in range(m * leads):
-            store(block, position, splat(0.0))
+            store(block, position, splat(block, 0.0))
             for lane in range(used):
                 block[position, lane] = samples[start + lane, position]
         for index in range(len(queries)):
@@ -42,7 +44,32 @@ def fill_distances(
             else:
                 _warp(query, block, row, lefts, rights, 1, penalty, False)
             for lane in range(used):
-                out[index, start + lane] = math.sqrt(row[m, lane])
+                out[index, start + lane] = math.sqrt(row[0, lane])
+
+
+@njit(cache=True, nogil=True)
+def fill_singly(
+    queries: Series,
+    templates: Series,
+    left: NDArray[np.int64],
+    right: NDArray[np.int64],
+    penalty: float,
+    out: NDArray[np.float64],
+) -> None:
+    """The same, pair by pair, for templates so few that most lanes would be empty."""
+    count, m, leads = templates.shape
+    samples, row = templates.reshape(count, m * leads), np.empty(m + 1)
+    for position in range(m + 1):
+        row[position] = np.inf
+    for index in range(len(queries)):
+        own = min(index, len(left) - 1)
+        query, lefts, rights = queries[index], left[own], right[own]
+        for column in range(count):
+            if leads > 1 or penalty:
+                _warp(query, samples[column], row, lefts, rights, leads, penalty, True)
+            else:
+                _warp(query, samples[column], row, lefts, rights, 1, penalty, False)
+            out[index, column] = math.sqrt(row[0])
 
 
 @njit(inline="always")
@@ -56,23 +83,22 @@ def _warp(
     penalty: float,
     penalised: bool,
 ) -> None:
-    """Leaves the last row of D in ``row``, column j at j + 1.
+    """Leaves the last cell of D in ``row[0]``, and the rest of ``row`` infinite, as it finds it.
 
-    Each row overwrites the one above. Between rows, all outside the band is infinite.
+    Each row of D overwrites the one above, column j at j + 1. Between rows, all outside the band
+    is infinite.
     """
-    far, step = splat(np.inf), splat(penalty)
-    for position in range(1, len(row)):
-        store(row, position, far)
-    store(row, 0, splat(0.0))
-    above_start, above_stop = -1, 0
+    far, step, columns = splat(row, np.inf), splat(row, penalty), len(row) - 1
+    store(row, 0, splat(row, 0.0))
+    above_start, above_stop, cell = -1, 0, far
     for i in range(len(query)):
-        start, stop = max(i - left[i], 0), min(i + right[i] + 1, len(row) - 1)
-        sample, diagonal, cell = splat(query[i, 0]), load(row, start), far
+        start, stop = max(i - left[i], 0), min(i + right[i] + 1, columns)
+        sample, diagonal, cell = splat(row, query[i, 0]), load(row, start), far
         for j in range(start, stop):
             cost = squared_difference(sample, load(block, j * leads))
             for lead in range(1, leads):
-                other = squared_difference(splat(query[i, lead]), load(block, j * leads + lead))
-                cost = add(cost, other)
+                other = splat(row, query[i, lead])
+                cost = add(cost, squared_difference(other, load(block, j * leads + lead)))
             above = load(row, j + 1)
             if penalised:
                 cell = add(cost, least(diagonal, add(least(above, cell), step)))
@@ -85,6 +111,9 @@ def _warp(
         for j in range(stop, above_stop):
             store(row, j + 1, far)
         above_start, above_stop = start, stop
+    for j in range(above_start, above_stop):
+        store(row, j + 1, far)
+    store(row, 0, cell)
 
 
 @njit(inline="always")

@@ -9,10 +9,11 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, register_model
 
-LANES = 32
-"""Four AVX-512 registers: enough independent work to hide the latency from cell to cell."""
+LANES = 32 if "+avx512f" in get_host_cpu_features() else 16
+"""Four vector registers: enough work to hide the latency from cell to cell, too little to spill."""
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 Lowering = tuple[Any, Callable[..., Any]]
@@ -32,19 +33,25 @@ class _LanesModel(models.PrimitiveModel):
 _lanes = _LanesType()
 
 
+def _row_type(array: Any) -> Any:
+    """A row of a contiguous (rows, LANES) array is a vector, and one of a flat array a number."""
+    return _lanes if array.ndim == 2 else types.float64
+
+
 def _row_pointer(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
     start = context.make_array(array_type)(context, builder, array).data
-    return builder.gep(builder.bitcast(start, _VECTOR.as_pointer()), [row])
+    pointer = context.get_value_type(_row_type(array_type)).as_pointer()
+    return builder.gep(builder.bitcast(start, pointer), [row])
 
 
 @intrinsic
 def load(_: Any, array: Any, row: Any) -> Lowering:
-    """One row of a contiguous (rows, LANES) array. The index is not checked."""
+    """One row of an array. The index is not checked."""
 
     def lower(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         return builder.load(_row_pointer(context, builder, array, *arguments), align=8)
 
-    return _lanes(array, types.intp), lower
+    return _row_type(array)(array, types.intp), lower
 
 
 @intrinsic
@@ -52,24 +59,26 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Lowering:
     def lower(context: Any, builder: Any, _: Any, arguments: Any) -> None:
         builder.store(arguments[2], _row_pointer(context, builder, array, *arguments[:2]), align=8)
 
-    return types.none(array, types.intp, _lanes), lower
+    return types.none(array, types.intp, _row_type(array)), lower
 
 
 @intrinsic
-def splat(_: Any, value: Any) -> Lowering:
-    """The same number in every lane."""
+def splat(_: Any, array: Any, value: Any) -> Lowering:
+    """A row for this array, with the same number in every lane."""
 
     def lower(_context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        if array.ndim == 1:
+            return arguments[1]
         blank, index = ir.Constant(_VECTOR, ir.Undefined), ir.IntType(32)
-        first = builder.insert_element(blank, arguments[0], index(0))
+        first = builder.insert_element(blank, arguments[1], index(0))
         return builder.shuffle_vector(first, blank, ir.VectorType(index, LANES)([0] * LANES))
 
-    return _lanes(types.float64), lower
+    return _row_type(array)(array, types.float64), lower
 
 
 def _lanewise(emit: Callable[[Any, Any, Any], Any]) -> Any:
     def operation(_: Any, a: Any, b: Any) -> Lowering:
-        return _lanes(_lanes, _lanes), lambda _context, builder, _, values: emit(builder, *values)
+        return a(a, a), lambda _context, builder, _, values: emit(builder, *values)
 
     return intrinsic(operation)
 

@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from .band import Band, Reach, reach_of
 from .inputs import Series, as_series, check_comparable, not_negative, safe_scale, whole_number
-from .kernel import fill_distances
+from .kernel import fill_in_lanes, fill_singly
 from .lanes import LANES
 
 _CELLS_AT_A_TIME = 10**10
 """Under a second of work. Compiled code is deaf to Ctrl-C until it returns."""
+_FEW_TEMPLATES = 2
+"""A full block of lanes takes about as long as three single pairs."""
 
 
 def distances(
@@ -62,6 +64,7 @@ def _in_pieces(
     queries: Series, templates: Series, reach: Reach, penalty: float, threads: int
 ) -> NDArray[np.float64]:
     out = np.empty((len(queries), len(templates)))
+    fill_distances = fill_in_lanes if len(templates) > _FEW_TEMPLATES else fill_singly
     if threads == 1 and queries.shape[1] * len(queries) * templates.size < _CELLS_AT_A_TIME:
         fill_distances(queries, templates, reach.left, reach.right, penalty, out)
     elif out.size:

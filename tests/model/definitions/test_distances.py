@@ -80,7 +80,7 @@ def test_path_and_distance_equal_tslearn(band, constraint, dtw_path):
 
 @given(
     n=st.integers(1, 24),
-    count=st.sampled_from([1, 31, 33]),
+    count=st.sampled_from([1, 2, 3, 31, 33]),
     leads=st.integers(1, 3),
     widest=st.integers(0, 30),
     penalty=st.sampled_from([0, 0.3]),
