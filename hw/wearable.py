@@ -10,6 +10,7 @@ from ..model.contract.config import CLOCK_HZ, Config
 from ..model.contract.frames import BAUD
 from ..model.contract.settings import Settings
 from .adc import ADC_PINS, Adc
+from .core import Core
 from .crossing import Crossing
 from .link import SPI_PINS, UART_PINS, Link, Spi, Uart
 
@@ -51,11 +52,7 @@ class Wearable(wiring.Component):
         spi: bool = False,
         core: Any = None,
     ) -> None:
-        if core is None:
-            from .core import Core
-
-            core = Core(config, settings)
-        self._core, self._link = core, Link(config)
+        self._core, self._link = Core(config, settings) if core is None else core, Link(config)
         self._adc, self._port = Adc(int(clock_hz)), Spi() if spi else Uart(int(clock_hz), baud)
         super().__init__(
             {

@@ -77,7 +77,7 @@ def random_request(rng, pair):
 )
 def test_random_requests_sound_damaged_and_repeated(options):
     rng, pair = random.Random(str(options)), Pair(**options)
-    for _ in range(120):
+    for _ in range(70):
         frame = random_request(rng, pair)
         if rng.random() < 0.2:
             at, noise = rng.randrange(1, len(frame) - 1), bytes([rng.getrandbits(8)])

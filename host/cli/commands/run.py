@@ -1,14 +1,14 @@
 """``beatwarp run``"""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ...errors import require_extra
+from ...errors import BeatwarpError, require_extra
 from .. import options
 from ..options import say
 
@@ -29,6 +29,16 @@ def command(
         BackendName,
         typer.Option(help="The integer model, or the compiled RTL checked against the model."),
     ] = BackendName.model,
+    port: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DEVICE",
+            help="A board's serial port. Replays INPUT to it; without INPUT, shows its live beats.",
+        ),
+    ] = None,
+    raw: Annotated[
+        bool, typer.Option("--raw", help="With live beats, save the samples too.")
+    ] = False,
     bank: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Start from this bank.json.")
     ] = None,
@@ -43,6 +53,19 @@ def command(
     out: options.Out = options.DEFAULT_OUT,
 ) -> None:
     """Find and label the beats of a recording, and write a report."""
+    if port is not None and backend is not BackendName.model:
+        raise BeatwarpError("--port and --backend each name a chip: leave one out.")
+    if port is not None and source is None:
+        from ._port import run_live
+
+        if labels or lead or fs or start:
+            raise BeatwarpError(
+                "--labels, --lead, --fs and --start are for a recording: leave them out for live "
+                "beats, or give an INPUT to replay."
+            )
+        return run_live(port, out, config, bank, seconds, raw)
+    if raw:
+        raise BeatwarpError("--raw saves a board's live samples: use it with --port and no INPUT.")
     from ...analysis import analyse_recording, write_results
     from ...configuration import check_chip, load_configuration
     from ...enrolment import load_bank
@@ -53,7 +76,14 @@ def command(
     stored_bank = load_bank(bank, sizes) if bank else None
     own_labels = load_labels(labels) if labels else None
     recording = options.open_input(source, lead, fs, start, seconds)
-    with _open_backend(backend, sizes, settings) as chip, _progress_bar() as progress:
+    opening: AbstractContextManager[Backend | None]
+    if port is None:
+        opening = _open_backend(backend, sizes, settings)
+    else:
+        from ._port import replaying
+
+        opening = replaying(port, recording, sizes, settings, out)
+    with opening as chip, _progress_bar() as progress:
         analysis = analyse_recording(
             recording,
             config=sizes,

@@ -1,0 +1,133 @@
+import numpy as np
+import pytest
+
+from beatwarp.device import Device, LinkLost
+from beatwarp.enrolment import StoredBank
+from beatwarp.errors import BeatwarpError
+from beatwarp.model.chip import Chip
+from beatwarp.model.contract import frames
+from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ, Config
+from beatwarp.model.contract.registers import LINK_BASE, Control
+from beatwarp.model.contract.settings import Settings
+from beatwarp.sim.wearable import ModelWearable
+from tests.beats import demo_words
+from tests.noisy_line import NoisyLine
+from tests.stand_in import BEAT_LEVEL, StandInModel
+
+
+def stand_in():
+    return ModelWearable(Config(), Settings(), new_core=StandInModel)
+
+
+def collected(device, part="events"):
+    return np.concatenate([getattr(entries, part) for entries in device.collect()])
+
+
+def replay_through_noise(chip, faults, chance=0.005):
+    """Every event arrives once and unharmed, and no request is given up."""
+    line, model, rng = NoisyLine(chip, chance), StandInModel(), np.random.default_rng(0)
+    device = Device(line)
+    device.reset(Control.REPLAY)
+    while line.faults.total() < faults:
+        words = (2 * rng.integers(0, 640, rng.integers(20, 50))).astype(np.int16)
+        found = [event for entries in device.feed(words) for event in entries.events.tolist()]
+        assert found == model.process(words).tolist()
+    assert min(line.faults.values()) > faults / 4
+    assert device.faults["retries"] > device.faults["bad_frames"] > faults / 20
+    assert device.faults["lost_events"] == 0
+    return device
+
+
+def test_ten_thousand_damaged_bytes_cause_no_wrong_or_missing_event():
+    replay_through_noise(stand_in(), 10_000)
+
+
+@pytest.mark.parametrize("faults", [150, pytest.param(10_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("spi", [False, True])
+def test_nor_do_they_at_the_pins(spi, faults):
+    from beatwarp.sim.wearable.compiled import CompiledWearable
+    from tests.stand_in import StandIn
+
+    replay_through_noise(CompiledWearable(Config(), Settings(), core=StandIn(), spi=spi), faults)
+
+
+@pytest.mark.parametrize("first_day", [0, 120])
+def test_time_stamps_hold_for_thirty_days(first_day):
+    """From day 120 on, the chip's 32-bit time wraps. The entries' numbers wrap in both."""
+    chip, hour = stand_in(), 3600 * SAMPLE_RATE_HZ
+    start = first_day * 24 * hour
+    chip.link.core.time = start
+    chip.link.registers |= {"time_low": start & 0xFFFF, "time_high": start >> 16}
+    device, signal = Device(chip), np.zeros(hour, np.int16)
+    beats = np.arange(7, hour, 12_959)
+    signal[beats] = BEAT_LEVEL
+    for hours in range(30 * 24):
+        chip.link.acquire(signal)
+        assert np.array_equal(collected(device)["sample"], start + hours * hour + beats)
+    assert device.time == start + 30 * 24 * hour
+    assert 30 * 24 * len(beats) > 1 << 16
+
+
+def test_beats_wait_for_a_host_and_a_full_queue_is_reported():
+    chip = stand_in()
+    chip.play(np.full(frames.QUEUE_ENTRIES + 5, BEAT_LEVEL, np.int16))
+    chip.read(20)
+    device = Device(chip)
+    assert device.faults["lost_events"] == 5
+    assert np.array_equal(collected(device)["sample"], np.arange(frames.QUEUE_ENTRIES))
+    assert Device(chip).status["queued"] == 0
+
+
+def test_a_lot_that_was_not_stored_stays_in_the_chip():
+    chip = stand_in()
+    chip.play(np.full(100, BEAT_LEVEL, np.int16))
+    chip.read(1)
+    lots = Device(chip).collect()
+    next(lots), next(lots)
+    assert collected(Device(chip))["sample"][0] == frames.MAX_ENTRIES
+
+
+def test_raw_samples_come_with_their_times():
+    chip, words = stand_in(), np.array([5, -7, GAP, BEAT_LEVEL], np.int16)
+    device = Device(chip)
+    device.reset(Control.RAW)
+    chip.play(words)
+    chip.read(4 / SAMPLE_RATE_HZ)
+    assert collected(device, "raw").tolist() == list(enumerate(words))
+
+
+def test_bank_is_read_back_and_uploaded():
+    config, settings, words = Config(), Settings(), demo_words()[: 30 * SAMPLE_RATE_HZ]
+    device, model = Device(ModelWearable(config, settings)), Chip(config, settings)
+    device.reset(Control.REPLAY)
+    list(device.feed(words))
+    model.process(words)
+    bank = device.read_bank()
+    assert len(bank.families) > 1
+    assert bank == StoredBank.from_chip(model.read, model.write, config)
+    device.reset()
+    assert device.read_bank().families == []
+    device.reset(bank=bank)
+    assert device.read_bank() == bank
+
+
+def test_a_restart_another_version_another_build_and_a_refusal_are_named():
+    chip = stand_in()
+    device = Device(chip)
+    with pytest.raises(BeatwarpError, match="refuses WRITE"):
+        device.write([(LINK_BASE, 2)])
+    with pytest.raises(BeatwarpError, match="slots 32, not 16"):
+        device.require(Config(slots=16))
+    chip.link = stand_in().link
+    with pytest.raises(LinkLost, match="restarted"):
+        list(device.collect())
+    chip.link.registers["version"] = 2
+    with pytest.raises(BeatwarpError, match="protocol 2"):
+        Device(chip)
+
+
+def test_a_port_that_gives_only_noise_is_given_up():
+    line = NoisyLine(stand_in(), chance=1)
+    with pytest.raises(LinkLost, match="No beatwarp chip answers"):
+        Device(line)
+    assert line.seconds < 15
