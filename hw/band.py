@@ -99,7 +99,7 @@ class Band(wiring.Component):
         in_table = index[SIGMOID_INDEX_BITS - 1 :] == sign.replicate(
             len(index) - SIGMOID_INDEX_BITS + 1
         )
-        low_bits = Mux(in_table, index, (~sign).replicate(len(index)))[: SIGMOID_INDEX_BITS - 1]
+        low_bits = Mux(in_table, index, ~sign.replicate(len(index)))[: SIGMOID_INDEX_BITS - 1]
         advances = moving & ~fsm.ongoing("sum")
         m.d.comb += [
             read.en.eq(advances),

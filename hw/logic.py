@@ -8,9 +8,10 @@ from amaranth.lib import memory
 
 
 def scratch(shape: Any, depth: int) -> memory.Memory:
-    """A RAM whose user never relies on reading a word in the clock that writes it.
+    """A RAM whose user relies neither on its first contents, nor on reading a word in the clock
+    that writes it.
 
-    Without that promise, synthesis wraps an iCE40 block RAM in a bypass.
+    Without the second promise, synthesis wraps an iCE40 block RAM in a bypass.
     """
     return memory.Memory(shape=shape, depth=depth, init=[], attrs={"no_rw_check": 1})
 

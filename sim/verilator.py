@@ -20,7 +20,7 @@ _OLDEST_VERILATOR = (5, 36)
 _VERILATOR_FLAGS = (
     *("--cc", "--prefix", "Vtop", "-O3", "--no-timing", "--timescale", "1ns/1ps"),
     *("--x-assign", "fast", "--x-initial", "unique", "--output-split", "0"),
-    *("-Wno-fatal", "-Wno-lint", "-Wno-style"),
+    *("-Wno-fatal", "-Wno-lint", "-Wno-style", "--no-assert"),
 )
 
 # What each of Verilator's features needs of its run-time library.

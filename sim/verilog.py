@@ -1,6 +1,7 @@
 """Amaranth to Verilog, through Yosys."""
 
 import hashlib
+import re
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -11,18 +12,18 @@ from amaranth.back import rtlil
 
 from ..cache import cached
 
-# Dropping the contents of the single-port RAMs leaves them undefined, as on the device.
-_SCRIPT = r"""
+_SCRIPT = """
 read_rtlil design.il
 hierarchy -top {name}
-delete t:$meminit_v2 r:MEMID=\undefined %i
-proc -norom
+{undefine}
+proc
 {flatten}
 opt -nodffe -nosdff -keepdc
 opt_clean -purge
 memory_collect
 write_verilog -noattr design.v
 """
+_SCRATCH = re.compile(r"attribute \\no_rw_check 1\n(?: *attribute .*\n)* *memory .* \\(\w+)\n")
 
 
 def run_tool(package: str, function: str, arguments: Sequence[str], folder: Path) -> str:
@@ -50,12 +51,19 @@ def to_verilog(design: Any, name: str = "top", *, flatten: bool = True, **option
     Ports are ``clk``, ``rst`` and the members, a stream's as ``NAME__payload`` and so on.
     """
     source = to_rtlil(design, name, **options)
-    script = _SCRIPT.format(name=name, flatten="flatten" if flatten else "")
+    # RAMs that nothing may rely on lose their contents, and so start as noise in a simulation.
+    scratches = "|".join(sorted(set(_SCRATCH.findall(source))))
+    rams = filter(None, ["undefined", *scratches.split("|")])
+    undefine = "\n".join(rf"delete t:$meminit_v2 r:MEMID=\{ram} %i" for ram in rams)
+    script = _SCRIPT.format(name=name, undefine=undefine, flatten="flatten" if flatten else "")
 
     def fill(folder: Path) -> None:
         (folder / "design.il").write_text(source)
         yosys(script, folder)
         (folder / "design.il").unlink()
+        # This is the one attribute that whoever synthesises the Verilog needs.
+        verilog, ram = folder / "design.v", rf"reg (\[\S+ )?(\S+\.)?({scratches}) +\[\S+\];"
+        verilog.write_text(re.sub(ram, r"(* no_rw_check *) \g<0>", verilog.read_text()))
 
     return cached(f"verilog/{digest(source, script)}", fill) / "design.v"
 

@@ -7,7 +7,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.contract.config import Config
-from ..logic import scratch
+from ..logic import lookup, scratch
 from .cost import cost_bits, differences
 from .lesser import Lesser
 from .token import Sum, Token, row_bits, template_words
@@ -60,7 +60,7 @@ class Element(wiring.Component):
         m.d.sync += self.live.eq(self.tokens_in.valid)
         with m.If(self.tokens_in.valid):
             m.d.sync += token.eq(self.tokens_in.payload)
-        passes_on = Cat(token.reach == x for x in range(self._position + 1, config.pes)).any()
+        passes_on = lookup(token.reach, (x > self._position for x in range(config.pes)))
         m.d.comb += [
             self.tokens_out.payload.eq(token),
             self.tokens_out.valid.eq(self.live & passes_on),
@@ -81,7 +81,7 @@ class Element(wiring.Component):
     def _subtract(self, m: Module, token: Any) -> Value:
         """Drives ``differences`` for clock 2, and gives whether one of them is too wide."""
         config, bits = self._config, self._config.sample_bits
-        m.submodules.undefined = templates = scratch(len(token.sample), template_words(config))
+        m.submodules.templates = templates = scratch(len(token.sample), template_words(config))
         write, read = templates.write_port(), templates.read_port()
         m.d.comb += [
             write.en.eq(self.live & token.load & (token.reach == self._position)),

@@ -12,9 +12,9 @@ from ...model.contract.config import CLOCK_HZ, GAP, SAMPLE_RATE_HZ, Config
 from ...model.contract.messages import events_from_words
 from ...model.contract.settings import CORE_REGISTERS, Settings
 from ...model.contract.timing import flush_samples
+from ..packing import NEUTRAL
 from ..verilator import compile_model
-from ..verilog import to_verilog
-from .design import Harnessed
+from .design import Harnessed, on_both_edges
 
 __all__ = ["SimulatedChip"]
 
@@ -37,7 +37,7 @@ class Counts(ctypes.Structure):
 class SimulatedChip:
     """Each sample is offered once the core is idle, and the idle time between is skipped.
 
-    ``seed`` chooses the noise in RAM and in registers without a reset.
+    ``seed`` chooses the noise that RAM starts with.
     """
 
     name = "rtl"
@@ -102,13 +102,12 @@ class SimulatedChip:
 
 
 def _load(config: Config) -> ctypes.CDLL:
-    at_reset = Settings(w_min=0, w_max=0, step_penalty=0, family_threshold=0)
     try:
-        design = Harnessed(config, at_reset)
+        design = Harnessed(config, NEUTRAL)
     except ValueError as error:
         raise BeatwarpError(str(error)) from None
     harness = Path(__file__).with_name("harness.cpp")
-    library = ctypes.CDLL(str(compile_model([to_verilog(design)], harness, shared=True)))
+    library = ctypes.CDLL(str(compile_model([on_both_edges(design)], harness, shared=True)))
     chip, number = ctypes.c_void_p, ctypes.c_int
     for name, result, arguments in (
         ("open", chip, [number]),

@@ -1,28 +1,34 @@
-"""The core as the harness drives it."""
+"""The core as the harness drives it: the same logic, clocked in a way that simulates fast."""
 
+from pathlib import Path
 from typing import Any
 
-from amaranth import Cat, ClockDomain, DomainRenamer, Module, ResetSignal, Value
+from amaranth import Cat, ClockDomain, DomainRenamer, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ...cache import cached
 from ...hw.core import Core
 from ...model.contract.config import Config
 from ...model.contract.settings import Settings
+from ..verilog import to_verilog
 
 
 class Harnessed(wiring.Component):
     """The core with a clock for each stage, so that Verilator can skip those that are at rest.
 
-    The harness gives a stage the edge of ``clk`` unless that edge could change nothing: the
-    stage is idle, and none of its streams is valid.
+    The harness clocks a stage unless that could change nothing: the stage is idle, and none of
+    its streams is valid. Inputs are registered, since logic that hangs on one is never skipped.
 
     Members
     -------
-    Those of :class:`Core`, and
-
-    clk_STAGE : In(1)
+    tick, tick_STAGE : In(1)
     needs_clock : Out(one bit a stage)
+    word, is_sample, offer : In
+        With ``offer``, the word is held as a sample or a command until the core takes it.
+    offered, idle : Out(1)
+    event_word, has_event, reply, has_reply : Out
+        Always taken.
     scanning, computing : Out
         The array's.
     """
@@ -32,26 +38,43 @@ class Harnessed(wiring.Component):
         self._stages = dict(core.stages)
         for name, stage in self._stages.items():
             core.stages[name] = DomainRenamer(name)(stage)
+        ticks = {"tick": In(1)} | {f"tick_{name}": In(1) for name in core.stages}
+        flags = dict.fromkeys(("offered", "idle", "has_event", "has_reply", "scanning"), Out(1))
         super().__init__(
             {
-                **core.signature.members,
-                **{f"clk_{name}": In(1) for name in core.stages},
+                **ticks,
                 "needs_clock": Out(len(core.stages)),
-                "scanning": Out(1),
+                "word": In(16),
+                "is_sample": In(1),
+                "offer": In(1),
+                **flags,
+                "event_word": Out(16),
+                "reply": Out(16),
                 "computing": Out(config.pes),
             }
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        for name in self._stages:
-            m.domains += (domain := ClockDomain(name))
-            m.d.comb += [domain.clk.eq(getattr(self, f"clk_{name}")), domain.rst.eq(ResetSignal())]
-        m.submodules.core = self.core
-        for name in ("samples", "events", "commands", "replies"):
-            wiring.connect(m, wiring.flipped(getattr(self, name)), getattr(self.core, name))
+        ticks = {name: getattr(self, f"tick_{name}") for name in self._stages}
+        for name, tick in {"sync": self.tick, **ticks}.items():
+            m.domains += (domain := ClockDomain(name, reset_less=True))
+            m.d.comb += domain.clk.eq(tick)
+        m.submodules.core = core = self.core
+
+        word = Signal(16)
+        with m.If(self.offer):
+            m.d.sync += word.eq(self.word)
+        for port, chosen in ((core.samples, self.is_sample), (core.commands, ~self.is_sample)):
+            m.d.sync += port.valid.eq((self.offer & chosen) | (port.valid & ~port.ready))
+            m.d.comb += port.payload.eq(word)
         m.d.comb += [
-            self.idle.eq(self.core.idle),
+            self.offered.eq(core.samples.valid | core.commands.valid),
+            self.idle.eq(core.idle),
+            Cat(self.event_word, self.has_event).eq(Cat(core.events.payload, core.events.valid)),
+            Cat(self.reply, self.has_reply).eq(Cat(core.replies.payload, core.replies.valid)),
+            core.events.ready.eq(1),
+            core.replies.ready.eq(1),
             self.needs_clock.eq(Cat(map(_needs_clock, self._stages.values()))),
             self.scanning.eq(self._stages["matcher"].scanning),
             self.computing.eq(self._stages["matcher"].computing),
@@ -62,3 +85,13 @@ class Harnessed(wiring.Component):
 def _needs_clock(stage: Any) -> Value:
     streams = [name for name, member in stage.signature.members.items() if member.is_signature]
     return ~stage.idle | Cat(getattr(stage, name).valid for name in streams).any()
+
+
+def on_both_edges(design: Harnessed) -> Path:
+    """The Verilog, with every change of a tick as a clock: one evaluation a cycle, not two."""
+    source = to_verilog(design)
+
+    def fill(folder: Path) -> None:
+        (folder / "design.v").write_text(source.read_text().replace("@(posedge ", "@(edge "))
+
+    return cached(f"verilog/{source.parent.name}-both-edges", fill) / "design.v"

@@ -6,6 +6,8 @@
 
 #include "Vtop.h"
 
+void Vtop___024root___eval(Vtop___024root* root);
+
 namespace {
 
 constexpr int kEventWords = 4;
@@ -18,35 +20,29 @@ struct Counts {
 
 class Chip {
  public:
-  // Whatever has no reset starts as noise, as the single-port RAM does.
+  // RAM starts as noise, as the single-port RAM does on the device.
   explicit Chip(int seed) : top_(noisy(&context_, seed)) {
-    top_.samples___05Fvalid = top_.commands___05Fvalid = 0;
-    top_.events___05Fready = top_.replies___05Fready = 1;
-    top_.rst = 1;
-    for (int i = 0; i < 2; i++) edge(~0u);
-    top_.rst = 0;
+    top_.offer = top_.tick = top_.tick_filter = top_.tick_detector = top_.tick_window = 0;
+    top_.tick_normaliser = top_.tick_matcher = top_.tick_bank = 0;
+    top_.eval();
   }
 
-  // Clocks until the core has taken `word` and is idle again. False if that never happens.
+  // Clocks until the core has taken `word`. False if that never happens.
   bool feed(uint16_t word, bool is_sample) {
-    CData& valid = is_sample ? top_.samples___05Fvalid : top_.commands___05Fvalid;
-    const CData& ready = is_sample ? top_.samples___05Fready : top_.commands___05Fready;
-    (is_sample ? top_.samples___05Fpayload : top_.commands___05Fpayload) = word;
-    valid = 1;
-    for (work_cycles_ = 0; valid; work_cycles_++) {
-      if (work_cycles_ == kHangCycles) return false;
-      fall();
-      const bool taken = ready;
-      rise();
-      valid = !taken;
+    top_.word = word;
+    top_.is_sample = is_sample;
+    top_.offer = 1;
+    cycle();
+    top_.offer = 0;
+    for (work_cycles_ = 0; top_.offered; cycle()) {
+      if (work_cycles_++ == kHangCycles) return false;
     }
     return true;
   }
 
   bool settle() {
-    for (fall(); !top_.idle; fall()) {
+    for (; !top_.idle; cycle()) {
       if (work_cycles_++ == kHangCycles) return false;
-      rise();
     }
     return true;
   }
@@ -71,37 +67,28 @@ class Chip {
     return context;
   }
 
-  void clocks(bool base, unsigned stages) {
-    top_.clk = base;
-    top_.clk_filter = stages & 1;
-    top_.clk_detector = stages >> 1 & 1;
-    top_.clk_window = stages >> 2 & 1;
-    top_.clk_normaliser = stages >> 3 & 1;
-    top_.clk_matcher = stages >> 4 & 1;
-    top_.clk_bank = stages >> 5 & 1;
-    top_.eval();
-  }
-
-  void edge(unsigned stages) {
-    clocks(false, 0);
-    clocks(true, stages);
-  }
-
-  void fall() { clocks(false, 0); }
-
-  void rise() {
+  void cycle() {
     if (top_.scanning) {
       counts.scan_cycles++;
       counts.cells += __builtin_popcountll(top_.computing);
     }
-    if (top_.replies___05Fvalid) reply = top_.replies___05Fpayload;
-    if (top_.events___05Fvalid) {
-      events.push_back(top_.events___05Fpayload);
+    if (top_.has_reply) reply = top_.reply;
+    if (top_.has_event) {
+      events.push_back(top_.event_word);
       if (events.size() % kEventWords == 0) {
-        counts.longest_latency_cycles = std::max(counts.longest_latency_cycles, work_cycles_ + 1);
+        counts.longest_latency_cycles = std::max(counts.longest_latency_cycles, work_cycles_);
       }
     }
-    clocks(true, top_.needs_clock);
+    const unsigned stages = top_.needs_clock;
+    top_.tick ^= 1;
+    top_.tick_filter ^= stages & 1;
+    top_.tick_detector ^= stages >> 1 & 1;
+    top_.tick_window ^= stages >> 2 & 1;
+    top_.tick_normaliser ^= stages >> 3 & 1;
+    top_.tick_matcher ^= stages >> 4 & 1;
+    top_.tick_bank ^= stages >> 5 & 1;
+    // What `top_.eval()` does, less its locks for threads.
+    Vtop___024root___eval(top_.rootp);
   }
 
   VerilatedContext context_;
