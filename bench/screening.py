@@ -193,7 +193,7 @@ def main() -> None:
         if options.write:
             place = re.compile(f"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
             page = PAGE.read_text(encoding="utf-8")
-            PAGE.write_text(place.sub("\n" + table.getvalue(), page), encoding="utf-8")
+            PAGE.write_text(place.sub("\n" + table.getvalue(), page, count=1), encoding="utf-8")
 
 
 if __name__ == "__main__":
