@@ -1,0 +1,1 @@
+"""Searches for the band that suits a user's annotated records."""
