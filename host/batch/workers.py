@@ -69,8 +69,10 @@ def on_cluster(
 ) -> Finished:
     require_extra("dask", "--scheduler", "distributed")
     from distributed import Client, KilledWorker, as_completed
+    from distributed.comm import get_address_host_port
 
     try:
+        get_address_host_port(scheduler)  # a client with a malformed address hangs as it closes
         client = Client(scheduler, set_as_default=False)
     except (OSError, ValueError):
         raise BeatwarpError(

@@ -11,7 +11,8 @@ from .channel import Floats
 from .recording import Recording
 from .scaling import choose_scaling
 
-_CHUNK_SAMPLES = 1 << 18
+_CHUNK_SAMPLES = 1 << 16
+"""Small enough to stay in the processor's cache."""
 
 
 @dataclass(frozen=True)

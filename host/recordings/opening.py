@@ -51,6 +51,8 @@ def locate_folder(source: str | Path) -> Path | None:
 
 
 def _places(source: str | Path) -> list[Path]:
+    if not str(source):
+        raise BeatwarpError("The name of the input is empty: give a file or a record.")
     folders = ("", os.environ.get("BEATWARP_DATA", ""))
     return [Path(os.path.expanduser(folder), os.path.expanduser(source)) for folder in folders]
 

@@ -133,6 +133,13 @@ def test_no_scheduler_answers(study, capsys):
     assert_one_sentence(capsys.readouterr().err, "No Dask scheduler")
 
 
+@pytest.mark.parametrize("address", ["foo://", "tcp://127.0.0.1:port"])
+def test_a_malformed_address_starts_no_client(study, capsys, monkeypatch, address):
+    monkeypatch.setattr("distributed.Client", lambda *_, **__: pytest.fail("started"))
+    assert run("batch", "study", "--scheduler", address) == 1
+    assert_one_sentence(capsys.readouterr().err, "check the address")
+
+
 class Fatal(Job):
     """Ends the process that receives it."""
 

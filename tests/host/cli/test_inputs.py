@@ -69,6 +69,7 @@ def test_bad_files(tmp_path, earlier):
         (tmp_path / "bad.csv").write_bytes(content)
         earlier(["bad.csv"], cause)
     earlier(["absent.csv"], "no file")
+    earlier([""], "name of the input is empty")
     earlier(["out"], "is a folder")
     os.truncate(tmp_path / "r.dat", 1000)
     earlier(["r"], "r.dat is cut off")
