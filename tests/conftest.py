@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -17,13 +18,21 @@ settings.load_profile("seeded")
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
+def _skip(reason):
+    """In CI nothing may be missing, so there a skip is a failure."""
+    (pytest.fail if os.environ.get("BEATWARP_REQUIRE_DATA") else pytest.skip)(reason)
+
+
 def _need(folder):
     if not folder.is_dir():
-        reason = f"needs {folder.name}/ beside the project, in ../shared (see docs/testing.md)"
-        if os.environ.get("BEATWARP_REQUIRE_DATA"):
-            pytest.fail(reason)
-        pytest.skip(reason)
+        _skip(f"needs {folder.name}/ beside the project, in ../shared (see docs/testing.md)")
     return folder
+
+
+@pytest.fixture(scope="session")
+def need_program():
+    """Gives the path of a program that PyPI does not have, such as chromium."""
+    return lambda name: shutil.which(name) or _skip(f"needs {name} on the PATH")
 
 
 @pytest.fixture(scope="session")
