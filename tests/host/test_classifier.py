@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from sklearn.model_selection import GridSearchCV
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.utils.estimator_checks import check_estimator
+
+from beatwarp.classifier import NearestSeriesClassifier
+
+
+def bumps(count, seed, n=40):
+    """One or two bumps, at any place near the middle, with any offset and gain."""
+    rng, labels = np.random.default_rng(seed), np.resize(["one", "two"], count)
+    x = np.arange(n) - n / 2 + rng.uniform(-6, 6, (count, 1))
+    series = np.exp(-(x**2)) + (labels == "two")[:, None] * 0.5 * np.exp(-((x - 5) ** 2))
+    series += rng.normal(0, 0.01, series.shape)
+    return series * rng.uniform(1, 50, (count, 1)) + rng.normal(0, 99, (count, 1)), labels
+
+
+TRAIN, TEST = bumps(12, 0), bumps(30, 1)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+def test_it_keeps_the_conventions_of_scikit_learn():
+    check_estimator(NearestSeriesClassifier(w_max=0, normalise=False))
+
+
+def test_radius_zero_is_scikit_learns_nearest_neighbour():
+    ours = NearestSeriesClassifier(w_max=0, normalise=False).fit(*TRAIN).nearest(TEST[0])
+    distances, indices = KNeighborsClassifier(1).fit(*TRAIN).kneighbors(TEST[0])
+    np.testing.assert_array_equal(ours[0], indices[:, 0])
+    np.testing.assert_allclose(ours[1], distances[:, 0] / TRAIN[0].std())
+
+
+def test_a_grid_search_finds_that_shifted_shapes_need_a_band():
+    search = GridSearchCV(NearestSeriesClassifier(), {"w_max": [0, 16]}, cv=3).fit(*TEST)
+    assert search.best_params_ == {"w_max": 16}
+    assert search.score(*TRAIN) == 1
+
+
+@pytest.mark.parametrize("leads", [1, 3])
+def test_the_integer_model_follows_floating_point_past_one_bank(leads):
+    series = np.random.default_rng(0).normal(size=(300, 24, leads)).cumsum(axis=1)
+    queries = series[::7] + np.random.default_rng(1).normal(0, 0.3, series[::7].shape)
+    floats, integers = (
+        NearestSeriesClassifier(w_min=3, w_max=3, step_penalty=0.25, backend=backend)
+        .fit(series, np.arange(300) % 3)
+        .nearest(queries)
+        for backend in ("float", "model")
+    )
+    assert floats[0].tolist() == integers[0].tolist() == list(range(0, 300, 7))
+    np.testing.assert_allclose(integers[1], floats[1], atol=0.05)
+
+
+def test_the_rtl_equals_the_integer_model():
+    model, rtl = (
+        NearestSeriesClassifier(w_max=9, step_penalty=0.1, backend=backend)
+        .fit(*TRAIN)
+        .nearest(TEST[0])
+        for backend in ("model", "rtl")
+    )
+    np.testing.assert_array_equal(model, rtl)
+
+
+@pytest.mark.parametrize("backend", ["float", "model"])
+@pytest.mark.parametrize("scale", [1e-200, 1e200])
+def test_scale_changes_nothing_and_a_flat_series_is_nearest_to_a_flat_one(backend, scale):
+    series, labels = np.vstack([TRAIN[0], np.full(40, 0.1)]), [*TRAIN[1], "flat"]
+    classifier = NearestSeriesClassifier(backend=backend).fit(series * scale, labels)
+    assert classifier.predict(series * 3).tolist() == labels
+
+
+@pytest.mark.parametrize(
+    ("parameters", "n", "reason"),
+    [
+        ({"backend": "gpu"}, 40, "no backend 'gpu'"),
+        ({"w_min": 5, "w_max": 2}, 40, "w_min"),
+        ({"step_penalty": -1}, 40, "step_penalty"),
+        ({"backend": "model"}, 500, "from 4 to 400, not 500"),
+        ({"backend": "model", "step_penalty": 3}, 40, "backend='float'"),
+    ],
+)
+def test_a_bad_parameter_is_named(parameters, n, reason):
+    with pytest.raises(ValueError, match=reason):
+        NearestSeriesClassifier(**parameters).fit(*bumps(4, 0, n))
+
+
+def test_other_leads_than_in_fit_are_refused():
+    with pytest.raises(ValueError, match="same samples and leads"):
+        NearestSeriesClassifier().fit(*TRAIN).predict(np.zeros((1, 40, 2)))
