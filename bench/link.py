@@ -1,7 +1,6 @@
 """How long the wearable is awake, in the simulation at its pins."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,9 +31,9 @@ def _signal_and_full_bank(seconds: int) -> tuple[NDArray[np.int16], StoredBank]:
     return np.concatenate(beats)[: seconds * SAMPLE_RATE_HZ].astype(np.int16), bank
 
 
-def awake_fraction(wake_level: int, seconds: int = 120, control: int = 0, **options: Any) -> float:
+def awake_fraction(wake_level: int, seconds: int, control: int = 0) -> float:
     """With every slot in use, and a host that collects when ``wake_level`` entries wait."""
-    chip = CompiledWearable(Config(), Settings(), **options)
+    chip = CompiledWearable(Config(), Settings())
     words, bank = _signal_and_full_bank(_SETTLE_SECONDS + seconds + 1)
     device = Device(chip)
     device.reset(control, bank=bank)
@@ -65,7 +64,7 @@ if __name__ == "__main__":
     print_table(
         ["The host", "Awake"],
         (
-            (name, f"{awake_fraction(level, 60, control):.2%}")
+            (name, f"{awake_fraction(level, 10 if control else 60, control):.2%}")
             for name, (level, control) in hosts.items()
         ),
     )

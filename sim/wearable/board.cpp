@@ -97,7 +97,7 @@ private:
     void skip(int64_t most) {
         auto& until_sample = chip_->rootp->UNTIL_SAMPLE;
         if (until_sample > PERIOD - kMargin * CYCLE) return;  // a sample is due, or has just been
-        const int64_t cycles = std::min<int64_t>(most, until_sample / CYCLE - 1);
+        const int64_t cycles = std::min(most, int64_t(until_sample) / CYCLE - 1);
         if (cycles <= 0) return;
         until_sample -= cycles * CYCLE;
         counts.cycles += cycles;

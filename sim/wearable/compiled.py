@@ -2,8 +2,10 @@
 
 import ctypes
 import weakref
+from collections.abc import Callable
 from enum import IntEnum
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -51,8 +53,8 @@ class CompiledWearable:
 
     Parameters
     ----------
-    spi, clock_hz, baud, core
-        As for ``Wearable``.
+    spi, clock_hz, baud, new_core
+        As for ``Wearable``. The last gives its ``core``.
     rate
         The host's bit rate, over the nominal one or over the highest of SPI.
     skips
@@ -67,13 +69,13 @@ class CompiledWearable:
         spi: bool = False,
         clock_hz: int = CLOCK_HZ,
         baud: int = BAUD,
-        core: Any = None,
+        new_core: Callable[[], Any] | None = None,
         rate: float = 1.0,
         gate: Gate = Gate.SAME_EDGE,
         skips: bool = True,
     ) -> None:
-        design = Wearable(config, settings, clock_hz=clock_hz, baud=baud, spi=spi, core=core)
-        self._clock_hz, self._library = clock_hz, _library(to_verilog(design), clock_hz, spi)
+        self._clock_hz = clock_hz
+        self._library = _library(config, settings, spi, clock_hz, baud, new_core)
         bit_cycles = ctypes.c_double((SPI_CLOCKS_PER_BIT if spi else clock_hz / baud) / rate)
         self._board = ctypes.c_void_p(self._library.board_open(bit_cycles, gate, skips))
         weakref.finalize(self, self._library.board_close, self._board)
@@ -114,7 +116,12 @@ class CompiledWearable:
         self._library.board_preset(self._board, ADDRESS[register] - LINK_BASE, value)
 
 
-def _library(verilog: Path, clock_hz: int, spi: bool) -> ctypes.CDLL:
+@cache
+def _library(
+    config: Config, settings: Settings, spi: bool, clock_hz: int, baud: int, new_core: Any
+) -> ctypes.CDLL:
+    core = new_core() if new_core else None
+    design = Wearable(config, settings, clock_hz=clock_hz, baud=baud, spi=spi, core=core)
     members = {key: "top__DOT__" + name.replace(".", "__02e") for key, name in _PUBLIC.items()}
     rules = "`verilator_config\n" + "".join(
         f'public_flat_rw -module "top" -var "{name.replace(".", "*")}"\n'
@@ -128,7 +135,7 @@ def _library(verilog: Path, clock_hz: int, spi: bool) -> ctypes.CDLL:
     defines = {"HOST": "SpiHost" if spi else "UartHost", "CLOCK_HZ": clock_hz, **members}
     defines |= {"PERIOD": period, "CYCLE": cycle}
     path = compile_model(
-        [cached(f"verilog/{digest(rules)}", fill) / "public.vlt", verilog],
+        [cached(f"verilog/{digest(rules)}", fill) / "public.vlt", to_verilog(design)],
         Path(__file__).with_name("board.cpp"),
         shared=True,
         compiler_flags=[f"-D{name}={value}" for name, value in defines.items()],

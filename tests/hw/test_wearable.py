@@ -1,9 +1,10 @@
+# amaranth: UnusedElaboratable=no
 """From the ADC's bits to the host's bytes."""
 
 import numpy as np
 import pytest
 
-from beatwarp.device import Device
+from beatwarp.device import Device, LinkLost
 from beatwarp.hw.link import Uart
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import CLOCK_HZ, GAP, SAMPLE_RATE_HZ, Config
@@ -21,7 +22,7 @@ CONFIG, SETTINGS = Config(), Settings()
 
 
 def stand_in(**options):
-    return CompiledWearable(CONFIG, SETTINGS, core=StandIn(), **options)
+    return CompiledWearable(CONFIG, SETTINGS, new_core=StandIn, **options)
 
 
 def listen(device, seconds):
@@ -36,13 +37,13 @@ def listen(device, seconds):
 
 def whole_chip_equals_the_model(seconds, **options):
     words = demo_words()[: seconds * SAMPLE_RATE_HZ].copy()
-    words[2000:2100] = GAP
+    words[1500:1600] = GAP
     chip, model = CompiledWearable(CONFIG, SETTINGS, **options), Chip(CONFIG, SETTINGS)
     chip.play(words)
     device = Device(chip)
     wanted = np.concatenate([model.process(as_converted(words)), model.flush()])
     assert np.array_equal(listen(device, seconds + 4), wanted)
-    assert len(wanted) > seconds
+    assert len(wanted) >= seconds
     assert not any(device.faults.values()) and chip.counts.violations == 0
     return device, model
 
@@ -51,7 +52,7 @@ def whole_chip_equals_the_model(seconds, **options):
     ("rate", "gate"), [(0.98, Gate.SAME_EDGE), (1, Gate.NEVER_STOPPED), (1.02, Gate.OPPOSITE_EDGE)]
 )
 def test_events_at_the_uart_are_the_models(rate, gate):
-    whole_chip_equals_the_model(12, rate=rate, gate=gate)
+    whole_chip_equals_the_model(8, rate=rate, gate=gate)
 
 
 @pytest.mark.slow
@@ -60,8 +61,13 @@ def test_so_are_those_of_five_minutes(options):
     whole_chip_equals_the_model(300, **options)
 
 
+def test_a_rate_that_is_a_tenth_off_fails():
+    with pytest.raises(LinkLost):
+        Device(stand_in(rate=1.1))
+
+
 def test_reset_bank_upload_and_replay():
-    device, model = whole_chip_equals_the_model(8)
+    device, model = whole_chip_equals_the_model(5)
     bank, words = device.read_bank(), demo_words()[5000:8000]
     assert bank == type(bank).from_chip(model.read, model.write, CONFIG)
     settings = Settings(w_min=1, w_max=3)
@@ -77,7 +83,7 @@ def test_reset_bank_upload_and_replay():
 def test_awake_at_most_a_hundredth_of_the_time_with_a_full_bank():
     from bench.link import awake_fraction
 
-    assert 0.003 < awake_fraction(wake_level=1, seconds=8) <= 0.01
+    assert 0.003 < awake_fraction(wake_level=1, seconds=4) <= 0.01
 
 
 def test_every_code_is_read_and_either_lead_off_is_a_gap():

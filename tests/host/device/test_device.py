@@ -48,7 +48,7 @@ def test_nor_do_they_at_the_pins(spi, faults):
     from beatwarp.sim.wearable.compiled import CompiledWearable
     from tests.stand_in import StandIn
 
-    replay_through_noise(CompiledWearable(Config(), Settings(), core=StandIn(), spi=spi), faults)
+    replay_through_noise(CompiledWearable(Config(), Settings(), new_core=StandIn, spi=spi), faults)
 
 
 @pytest.mark.parametrize("first_day", [0, 120])
@@ -66,6 +66,19 @@ def test_time_stamps_hold_for_thirty_days(first_day):
         assert np.array_equal(collected(device)["sample"], start + hours * hour + beats)
     assert device.time == start + 30 * 24 * hour
     assert 30 * 24 * len(beats) > 1 << 16
+
+
+@pytest.mark.slow
+def test_so_do_those_of_the_whole_chips_model():
+    """A minute of ECG each hour, with the leads off between, and never at one counter phase."""
+    chip = ModelWearable(Config(), Settings())
+    device, signal = Device(chip), np.full(3600 * SAMPLE_RATE_HZ + 1, GAP, np.int16)
+    signal[: 60 * SAMPLE_RATE_HZ] = demo_words()[: 60 * SAMPLE_RATE_HZ]
+    first = Chip(Config(), Settings()).process(signal)["sample"]
+    for hours in range(30 * 24):
+        chip.link.acquire(signal)
+        found = collected(device)["sample"] - hours * len(signal)
+        assert np.isin(found, first).sum() >= 0.95 * max(len(first), len(found)) > 90
 
 
 def test_beats_wait_for_a_host_and_a_full_queue_is_reported():
