@@ -22,27 +22,30 @@ def scan(
     """
     n, leads, slots = templates.shape
     far, step = np.int32(distance_max + 1), np.int32(penalty)
-    # Column j is kept at j + 1, so that column −1 exists. Slots are last: they fill vector lanes.
-    above = np.full((n + 1, slots), far, np.int32)
-    row = np.full((n + 1, slots), far, np.int32)
-    cost = np.empty(slots, np.int32)
-    above[0] = 0
-    above_first, above_last = -1, -1
+    # A row is flat: columns in order, each with all its slots. Column j is kept one place up, so
+    # that column −1 exists. Long loops over unsigned indices are what the compiler vectorises.
+    by_lead = templates if leads == 1 else templates.transpose(1, 0, 2).copy()
+    samples, up = by_lead.reshape(leads, n * slots), np.uint64(slots)
+    above, row = np.full((n + 1) * slots, far), np.full((n + 1) * slots, far)
+    cost = np.empty(n * slots, np.int32)
+    above[:slots] = 0
+    filled = np.uint64(0), up
     for i in range(n):
-        first, last = max(i - radii[i], 0), min(i + radii[i], n - 1)
-        for j in range(first, last + 1):
-            cost[:] = 0
-            for lead in range(leads):
-                for slot in range(slots):
-                    difference = np.int32(query[i, lead] - templates[j, lead, slot])
-                    cost[slot] += difference * difference
-            for slot in range(slots):
-                sideways = np.int32(min(above[j + 1, slot], row[j, slot]) + step)
-                row[j + 1, slot] = min(np.int32(cost[slot] + min(above[j, slot], sideways)), far)
-        above[above_first + 1 : above_last + 2] = far
-        above, row = row, above
-        above_first, above_last = first, last
-    return np.where(above[n] + step >= far, np.int32(distance_max), above[n])
+        first = np.uint64(max(i - radii[i], 0) * slots)
+        stop = np.uint64(min(i + radii[i] + 1, n) * slots)
+        for lead in range(leads):
+            sample = query[i, lead]
+            for c in range(first, stop):
+                difference = np.int32(sample - samples[lead, c])
+                cost[c] = difference * difference + (cost[c] if lead else 0)
+        for c in range(first, stop):
+            sideways = np.int32(min(above[c + up], row[c]) + step)
+            row[c + up] = min(np.int32(cost[c] + min(above[c], sideways)), far)
+        for c in range(*filled):
+            above[c] = far
+        above, row, filled = row, above, (first + up, stop + up)
+    sums = above[n * slots :]
+    return np.where(sums + step >= far, np.int32(distance_max), sums)
 
 
 def band_cells(radii: NDArray[np.int16]) -> int:

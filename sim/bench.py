@@ -38,37 +38,34 @@ from .verilog import to_verilog
 PERIOD_NS = 10
 
 
-def run_bench(design: Any, name: str, *, top: str = "top", **case: Any) -> None:
+def run_bench(
+    design: Any, name: str, *, top: str = "top", simulator: str = "verilator", **case: Any
+) -> None:
     """Runs the cocotb tests of ``benches/NAME.py`` on a component, or on a Verilog file.
 
     In the case, ``stall`` is the chance that a driver waits in a cycle, and ``seed`` seeds it.
+    ``simulator`` may also be "icarus".
     """
-    waves = os.environ.get("WAVES")
-    libraries = cocotb_tools.config.libs_dir
-    program = compile_model(
-        [design if isinstance(design, Path) else to_verilog(design, top)],
-        cocotb_tools.config.share_dir / "lib" / "verilator" / "verilator.cpp",
-        top=top,
-        optimise="-O0",
-        verilator_flags=["--vpi", "--public-flat-rw", *["--trace"] * bool(waves)],
-        linker_flags=[f"-Wl,-rpath,{libraries}", f"-L{libraries}", "-lcocotbvpi_verilator"],
-    )
+    verilog = design if isinstance(design, Path) else to_verilog(design, top)
+    case, runner = {"stall": 0.3, "seed": 1, **case}, get_runner(simulator)
     with tempfile.TemporaryDirectory() as folder:
         case_file, log = Path(folder, "case.pickle"), Path(folder, "log.txt")
-        case_file.write_bytes(pickle.dumps({"stall": 0.3, "seed": 1, **case}))
-        trace = ["--trace", "--trace-file", str(Path(waves or "", f"{name}.vcd").resolve())]
+        case_file.write_bytes(pickle.dumps(case))
+        if simulator == "verilator":
+            options = _on_verilator(verilog, top, name, case["seed"])
+        else:
+            options = {"build_dir": folder}
+            runner.build(sources=[verilog], hdl_toplevel=top, timescale=("1ns", "1ps"), **options)
         try:
-            results = get_runner("verilator").test(
+            results = runner.test(
                 test_module=name if "." in name else f"beatwarp.sim.benches.{name}",
                 hdl_toplevel=top,
                 hdl_toplevel_lang="verilog",
-                build_dir=program.parent,
                 test_dir=folder,
-                test_args=trace if waves else [],
-                plusargs=["+verilator+rand+reset+2", f"+verilator+seed+{case.get('seed', 1) + 1}"],
                 # cocotb would otherwise rewrite the asserts of every module that a bench imports.
                 extra_env={"BEATWARP_CASE": str(case_file), "COCOTB_REWRITE_ASSERTION_FILES": ""},
                 log_file=log,
+                **options,
             )
             tests, failures = get_results(results)
         except (SystemExit, RuntimeError):
@@ -77,12 +74,36 @@ def run_bench(design: Any, name: str, *, top: str = "top", **case: Any) -> None:
             raise AssertionError(f"The {name} bench failed:\n{log.read_text()[-6000:]}")
 
 
+def _on_verilator(verilog: Path, top: str, name: str, seed: int) -> dict[str, Any]:
+    """Compiles the design, and gives the runner's options."""
+    waves, libraries = os.environ.get("WAVES"), cocotb_tools.config.libs_dir
+    program = compile_model(
+        [verilog],
+        cocotb_tools.config.share_dir / "lib" / "verilator" / "verilator.cpp",
+        top=top,
+        optimise="-O0",
+        verilator_flags=["--vpi", "--public-flat-rw", *["--trace"] * bool(waves)],
+        linker_flags=[f"-Wl,-rpath,{libraries}", f"-L{libraries}", "-lcocotbvpi_verilator"],
+    )
+    trace = ["--trace", "--trace-file", str(Path(waves or "", f"{name}.vcd").resolve())]
+    return {
+        "build_dir": program.parent,
+        "test_args": trace if waves else [],
+        "plusargs": ["+verilator+rand+reset+2", f"+verilator+seed+{seed + 1}"],
+    }
+
+
+def load_case() -> SimpleNamespace:
+    """Inside a bench: the arguments that ``run_bench`` was given."""
+    return SimpleNamespace(**pickle.loads(Path(os.environ["BEATWARP_CASE"]).read_bytes()))
+
+
 class Bench:
     """Drives and checks the streams of one design. Payloads are plain integers."""
 
     def __init__(self, dut: Any) -> None:
         self.dut = dut
-        self.case = SimpleNamespace(**pickle.loads(Path(os.environ["BEATWARP_CASE"]).read_bytes()))
+        self.case = load_case()
         self.random = random.Random(self.case.seed)
         self.transfers: dict[str, list[int]] = {}
         """The cycle of each transfer on each stream."""

@@ -8,7 +8,11 @@ from numpy.typing import NDArray
 from ..hw import filter as filter_gateware
 from ..hw.payloads import Load
 from ..model.contract.config import Config
+from ..model.contract.settings import Settings
 from ..model.filter import Filtered
+
+NEUTRAL = Settings(w_min=0, w_max=0, step_penalty=0, family_threshold=0)
+"""Fits every configuration. A design compiled with it gets its true settings at run time."""
 
 
 def pack(layout: Any, **fields: Any) -> int:

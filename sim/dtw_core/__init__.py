@@ -1,0 +1,66 @@
+"""Runs the exported Verilog of the stand-alone DTW core, compiled."""
+
+import ctypes
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import BeatwarpError
+from ...export import TOP, core_verilog
+from ...hw.dtw_core.ports import RESULT, SETTINGS, lane_bits
+from ...model.contract.config import Config
+from ...model.contract.settings import Settings
+from ..packing import NEUTRAL, pack
+from ..verilator import compile_model
+
+__all__ = ["Answers", "ask_core", "nearest_templates"]
+
+
+class Answers(NamedTuple):
+    slots: NDArray[np.int64]
+    distances: NDArray[np.int64]
+    cycles: NDArray[np.int64]
+    """From a query's first sample to its result."""
+
+
+def nearest_templates(
+    queries: NDArray[np.int16], templates: NDArray[np.int16], config: Config, settings: Settings
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The nearest slot and its distance. Series are (count, n) or (count, n, leads)."""
+    return ask_core(queries, templates, config, settings)[:2]
+
+
+def ask_core(
+    queries: NDArray[np.int16],
+    templates: NDArray[np.int16],
+    config: Config,
+    settings: Settings,
+    *,
+    stall: float = 0.0,
+) -> Answers:
+    """``stall`` is the chance that either side waits in a cycle."""
+    series = config.beat_samples * config.leads
+    if len(templates) > config.slots or {x[:1].size for x in (queries, templates)} - {0, series}:
+        raise ValueError("The series do not fit this configuration.")
+    # The settings go in through their port, so that one compilation serves them all.
+    verilog = core_verilog(config, NEUTRAL)
+    harness = Path(__file__).with_name("harness.cpp")
+    scan = ctypes.CDLL(str(compile_model([verilog], harness, top=TOP, shared=True))).scan
+    array, number = np.ctypeslib.ndpointer(flags="C"), ctypes.c_int
+    scan.argtypes = [number, number, ctypes.c_uint64, *[array, number] * 2, array, ctypes.c_double]
+    scan.restype = ctypes.c_bool
+
+    lane_bytes, registers = lane_bits(config) // 8, settings.registers(config)
+    answers = np.zeros((len(queries), 2), np.int64)
+    finished = scan(
+        *(lane_bytes * config.leads, config.beat_samples),
+        pack(SETTINGS, **{name: registers[name] for name in SETTINGS.members}),
+        *(np.ascontiguousarray(templates, f"<i{lane_bytes}"), len(templates)),
+        *(np.ascontiguousarray(queries, f"<i{lane_bytes}"), len(queries)),
+        *(answers, stall),
+    )
+    if not finished:
+        raise BeatwarpError("The simulated core hangs: please report this with its configuration.")
+    return Answers(*np.divmod(answers[:, 0], 1 << RESULT["slot"].offset), answers[:, 1])
