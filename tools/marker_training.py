@@ -1,4 +1,9 @@
-"""Trains the networks of beatwarp.waves.marker."""
+"""Trains the networks of beatwarp.waves.marker on the tuning halves, and stores them.
+
+    python -m tools.marker_training
+
+Each network leaves out another quarter of the records, on which a design can be judged.
+"""
 
 import base64
 import json
@@ -9,8 +14,10 @@ import numpy as np
 from beatwarp.waves import marker
 from beatwarp.waves.marker import CHANNELS, DILATIONS, FOLD, Network, Singles
 from beatwarp.waves.windows import LENGTH, MARKS, Floats
-from tools.marker_examples import STEPS, Example, distorted
+from bench._waves import names
+from tools.marker_examples import STEPS, Example, distorted, examples_of
 
+NETWORKS, STEPS_OF_TRAINING = 3, 5000
 WIDTH = 32
 BATCH = 16
 FRESH, POOL = 8, 2000  # distorting is as dear as learning, so an example is used about twice
@@ -98,3 +105,21 @@ def as_json(networks: Sequence[Network]) -> str:
         for network in networks
     ]
     return json.dumps({"format": marker.FORMAT, "version": marker.VERSION, "networks": stored})
+
+
+def main() -> None:
+    random = np.random.default_rng(0)
+    patients = [
+        examples_of(database, name, random)
+        for database in ("qtdb", "ludb")
+        for name in names(database, "tuning")
+    ]
+    networks = [
+        train([p for at, p in enumerate(patients) if at % 4 != seed], STEPS_OF_TRAINING, seed)
+        for seed in range(NETWORKS)
+    ]
+    marker.WEIGHTS.write_text(as_json(networks) + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,9 +1,11 @@
 """Follows a family's shape through a recording, and makes a new template when it has drifted."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from .marker import mark
 from .templates import align, average, emphasis, similarity
 from .windows import Floats, Ints
 
@@ -45,6 +47,11 @@ class Period:
     shape: Floats
     rr_ms: float
     beats: Ints
+
+    @cached_property
+    def opinion(self) -> tuple[Floats, Floats, Floats]:
+        """The automatic marker's."""
+        return mark(self.shape, self.rr_ms)
 
 
 class Follower:

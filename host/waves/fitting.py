@@ -11,8 +11,8 @@ from .windows import CENTRE, LENGTH, MARKS, QRS_END, QRS_ONSET, STEP_MS, Floats
 
 FREEDOM = Freedom()
 WAVE_OF_MARK = np.array([0, 0, 0, 1, 1, 2, 2, 2])
-WORST_MISFIT = np.array([1.0, 0.5, 1.0])  # of the P wave, the QRS complex and the T wave
-WORST_DOUBT_MS = 20.0
+WORST_MISFIT = np.array([1.0, 0.5, 0.9])  # of the P wave, the QRS complex and the T wave
+WORST_DOUBT_MS = 30.0
 LEAST_GAP = 0.5  # steps between two marks
 
 
@@ -51,6 +51,14 @@ def in_order(marks: Floats) -> Floats:
     marks[QRS_ONSET:] = np.maximum.accumulate(marks[QRS_ONSET:])
     marks[QRS_ONSET::-1] = np.minimum.accumulate(marks[QRS_ONSET::-1])
     return marks + apart
+
+
+def room(marks: Floats) -> tuple[Floats, Floats]:
+    """The latest of the known marks up to each mark, and the earliest of those from it on."""
+    known = np.isfinite(marks)
+    backwards = np.where(known, marks, np.inf)[..., ::-1]
+    earliest = np.maximum.accumulate(np.where(known, marks, -np.inf), -1)
+    return earliest, np.minimum.accumulate(backwards, -1)[..., ::-1]
 
 
 def _recorded(windows: Floats, marks: Floats) -> NDArray[np.bool_]:

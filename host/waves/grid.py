@@ -14,23 +14,23 @@ from scipy.ndimage import gaussian_filter1d
 
 from .windows import LENGTH, P_END, P_ONSET, QRS_END, QRS_ONSET, STEP_MS, T_END, T_PEAK, Floats
 
-COLUMNS = 10
-AT_P_ONSET, AT_P_END, AT_QRS_ONSET, AT_QRS_END, AT_ST, AT_T_PEAK, AT_T_END = 0, 1, 3, 5, 6, 7, 8
+COLUMNS = 12
+AT_P_ONSET, AT_P_END, AT_QRS_ONSET, AT_QRS_END, AT_ST, AT_T_END = 0, 1, 3, 7, 8, 10
 
 
 @dataclass(frozen=True)
 class Freedom:
     """The usual size of each kind of move. ``python -m tools.marker_warp`` tries others."""
 
-    qrs_ms: float = 1.5
-    """Of each half of the QRS complex."""
-    t_ms: float = 16.0
+    qrs_ms: float = 2.5
+    """Of each quarter of the QRS complex."""
+    t_ms: float = 30.0
     """Of the whole T wave, by delay and by stretch."""
-    t_part_ms: float = 3.0
+    t_part_ms: float = 4.0
     """Of each part of the T wave."""
-    gain: float = 0.1
+    gain: float = 0.06
     """Of one column alone. Whole waves may grow or shrink freely."""
-    bend: float = 1.0
+    bend: float = 2.0
     """Of the baseline, against the noise. It may rise and tilt freely."""
     alike_steps: float = 8.0
     """So many neighbouring errors count as one."""
@@ -53,7 +53,7 @@ def lay_grid(shape: Floats, marks: Floats, freedom: Freedom) -> Grid:
     p_onset, p_end, onset, end, t_peak, t_end = marks[
         [P_ONSET, P_END, QRS_ONSET, QRS_END, T_PEAK, T_END]
     ]
-    wanted = [p_onset - 3, min(p_end, onset - 8), onset - 6, onset, (onset + end) / 2, end]
+    wanted = [p_onset - 3, min(p_end, onset - 8), onset - 6, *np.linspace(onset, end, 5)]
     wanted += [(end + t_peak) / 2, t_peak, t_end, t_end + freedom.tail_ms / STEP_MS]
     apart = 2.0 * np.arange(COLUMNS)
     columns = np.minimum.accumulate((wanted - apart)[::-1])[::-1]
@@ -79,7 +79,7 @@ def _covariances(columns: Floats, freedom: Freedom) -> tuple[Floats, Floats, Flo
 
     whole, p_wave = np.ones(COLUMNS), 1 - ramp(AT_P_END, AT_P_END + 1)
     t_wave = ramp(AT_QRS_END, AT_ST)
-    cells_ms = [4, 12, 1, freedom.qrs_ms, freedom.qrs_ms, *[freedom.t_part_ms] * 3, 1]
+    cells_ms = [4, 12, 1, *[freedom.qrs_ms] * 4, *[freedom.t_part_ms] * 3, 1]
     delays = [size * ramp(cell, cell + 1) for cell, size in enumerate(cells_ms)]
     delays += [100 * whole, freedom.t_ms * t_wave, freedom.t_ms * ramp(AT_QRS_END, AT_T_END)]
     gains = [whole, 0.3 * p_wave, 0.3 * t_wave, *freedom.gain * np.eye(COLUMNS)]

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, shift
 from scipy.special import softmax
 
 from ..errors import BeatwarpError
@@ -81,19 +81,26 @@ def chances(network: Network, inputs: Singles, trace: list[Singles] | None = Non
     return softmax(np.pad(scores, ((0, 0), (0, 1), (0, 0))), 1)
 
 
-def mark(
-    shape: Floats, rr_ms: float, networks: Sequence[Network] | None = None
-) -> tuple[Floats, Floats, Floats]:
+def mark(shape: Floats, rr_ms: float) -> tuple[Floats, Floats, Floats]:
     """For each mark: its position, that position's doubt (in steps), and the chance that it exists.
 
     Both polarities are marked, so that the way round of the electrodes makes no difference.
     """
+    late = _middle_of_qrs(shape) - CENTRE
+    shape = shift(shape, -late, order=0, cval=np.nan)
     inputs = describe(np.stack([shape, -shape]), np.full(2, rr_ms))
-    chance = np.mean([chances(network, inputs) for network in networks or load()], (0, 1), float)
+    chance = np.mean([chances(network, inputs) for network in load()], (0, 1), float)
     below = np.cumsum(chance[:-1] + 1e-30, 0)
-    edges = np.arange(LENGTH) + 0.5
+    edges = np.arange(LENGTH) + 0.5 + late
     deciles = np.array([np.interp(np.arange(1, 10) / 10, c / c[-1], edges) for c in below.T])
-    return deciles[:, 1:-1].mean(1), (deciles[:, -1] - deciles[:, 0]) / 2.56, 1 - chance[-1]
+    return deciles[:, 2:-2].mean(1), (deciles[:, -2] - deciles[:, 1]) / 1.68, 1 - chance[-1]
+
+
+def _middle_of_qrs(shape: Floats) -> int:
+    """A detector may choose the very edge of a wide complex."""
+    near = np.arange(CENTRE - 40, CENTRE + 41)
+    steepness = np.abs(np.nan_to_num(np.gradient(shape)[near]))
+    return round(near[steepness >= 0.3 * steepness.max()].mean())
 
 
 @cache

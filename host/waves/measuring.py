@@ -7,7 +7,7 @@ import numpy as np
 
 from ..recordings import Recording
 from .drift import Follower, Period
-from .fitting import Pattern
+from .fitting import Pattern, room
 from .marking import from_user, mark_periods
 from .marks_file import GivenMarks, read_marks
 from .results import Template, Waves
@@ -29,7 +29,7 @@ from .windows import (
 if TYPE_CHECKING:
     from ..analysis import Analysis
 
-COMMON_BEATS, COMMON_SHARE = 8, 0.2  # either makes a family common enough for a template
+COMMON_BEATS, COMMON_SHARE = 8, 0.05  # either makes a family common enough for a template
 LONGEST_RR_MS = 3000.0
 SPARES = 4
 TEACHING_BEATS = 500  # of the user's, evenly spread
@@ -132,11 +132,9 @@ def _fit(
 
 def _overruled(ours: Floats, theirs: Floats) -> Floats:
     """The user's marks, and ours where they gave none and ours fall in order with theirs."""
-    placed = np.isfinite(theirs)
-    earliest = np.maximum.accumulate(np.where(placed, theirs, -np.inf), 1)
-    latest = np.minimum.accumulate(np.where(placed, theirs, np.inf)[:, ::-1], 1)[:, ::-1]
+    earliest, latest = room(theirs)
     kept = np.isnan(theirs) & (ours > earliest) & (ours < latest)
-    return np.where(placed, theirs, np.where(kept, ours, np.nan))
+    return np.where(np.isfinite(theirs), theirs, np.where(kept, ours, np.nan))
 
 
 def _keep_apart(marks: Floats, samples: Ints) -> None:

@@ -6,6 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .windows import CENTRE, LENGTH, TIMES_MS, Floats, Ints
 
 QRS = slice(CENTRE - 25, CENTRE + 26)
+SLOPE_STEPS = 6  # a shorter slope would mistake one notch of a QRS complex for the next
 REACH = 15  # steps by which a detector may misplace a beat: on its S wave, say
 
 
@@ -18,7 +19,7 @@ def emphasis(rr_ms: float) -> Floats:
 
 
 def similarity(windows: Floats, shape: Floats, weights: Floats) -> Floats:
-    """The weighted cosine of each window with ``shape``, about their means, where both are known."""
+    """Each window's weighted cosine with ``shape``, about their means, where both are known."""
     weights = weights * np.isfinite(windows + shape)
     total = np.maximum(weights.sum(-1, keepdims=True), 1e-300)
     a, b = (np.where(weights > 0, values, 0) for values in (windows, shape))
@@ -29,8 +30,10 @@ def similarity(windows: Floats, shape: Floats, weights: Floats) -> Floats:
 
 def best_shifts(windows: Floats, shape: Floats) -> Ints:
     """By how many steps each window's QRS complex is later than that of ``shape``."""
-    slopes = np.nan_to_num(np.diff(windows[:, QRS.start - REACH : QRS.stop + REACH]))
-    wanted = np.nan_to_num(np.diff(shape[QRS]))
+    slopes, wanted = (
+        np.nan_to_num(values[..., SLOPE_STEPS:] - values[..., :-SLOPE_STEPS])
+        for values in (windows[:, QRS.start - REACH : QRS.stop + REACH], shape[QRS])
+    )
     overlaps = np.einsum("bst,t->bs", sliding_window_view(slopes, len(wanted), 1), wanted)
     return overlaps.argmax(1) - REACH
 

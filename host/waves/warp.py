@@ -15,6 +15,7 @@ from .templates import best_shifts
 from .windows import LENGTH, Floats
 
 P_REACH, T_REACH = 10, 25  # steps, against the QRS complex
+RISE = 8  # steps; the coarse level compares rises, which a tilt of the baseline does not change
 ROUNDS = 12
 SETTLED = 0.02  # steps
 LEAST_NOISE = 1e-3  # of the template's height
@@ -65,19 +66,21 @@ def _coarse(grid: Grid, windows: Floats, shifts: Floats) -> Floats:
 
 @njit(cache=True, error_model="numpy")
 def _slide(grid: Grid, window: Floats, first: int, last: int, shift: int, reach: int) -> int:
-    """The delay at which a block correlates best with the beat. A far one must be clearly better."""
+    """The delay at which a block is most like the beat. A far one must be clearly better."""
     best, best_cost = shift, np.inf
     begin, end = int(grid.columns[first]), int(grid.columns[last]) + 1
     for delay in range(shift - reach, shift + reach + 1):
         count = a = b = aa = bb = ab = 0.0
-        for at in range(max(begin, -delay), min(end, LENGTH - delay), 2):
-            ours, theirs = grid.shape[at], window[at + delay]
+        for at in range(max(begin, -delay) + RISE, min(end, LENGTH - delay), 2):
+            ours = grid.shape[at] - grid.shape[at - RISE]
+            theirs = window[at + delay] - window[at + delay - RISE]
             if np.isfinite(ours + theirs):
                 count, a, b = count + 1, a + ours, b + theirs
                 aa, bb, ab = aa + ours * ours, bb + theirs * theirs, ab + ours * theirs
         likeness = (count * ab - a * b) / np.sqrt((count * aa - a * a) * (count * bb - b * b))
-        cost = (1.02 - likeness) * (1 + 4 * ((delay - shift) / reach) ** 2)
-        if 3 * count > end - begin and cost < best_cost:
+        # An inverted wave must stay where it is and fail, not slide until one flank fits.
+        cost = (1.02 - max(likeness, -0.8 * likeness)) * (1 + 4 * ((delay - shift) / reach) ** 2)
+        if 3 * count > end - begin - RISE and cost < best_cost:
             best, best_cost = delay, cost
     return best
 
