@@ -4,6 +4,7 @@ from typing import Any
 
 from amaranth import Cat, ClockSignal, Const, Instance, Module, Signal
 
+SYNTHESIS_OPTIONS = "-dsp"
 SKIP_BYPASS = "proc; memory_collect; setparam -set RD_COLLISION_X_MASK 1'b1 a:no_rw_check"
 """Yosys heeds ``no_rw_check`` only on ports that it makes synchronous itself. This does the rest."""
 
