@@ -21,10 +21,12 @@ _SETTLE_SECONDS = 5
 
 
 def _signal_and_full_bank(seconds: int) -> tuple[NDArray[np.int16], StoredBank]:
-    """The demo's beats, cut to one length and each tilted to start and end at 0."""
+    """The demo's commonest beats, cut to one length and each tilted to start and end at 0."""
     config, words = Config(), chip_samples(open_recording(None)).words
     model, length = Chip(config, Settings()), SAMPLE_RATE_HZ * 60 // BEATS_PER_MINUTE
-    parts = [words[at - 60 : at + 110] for at in model.process(words)["sample"][5:-5]]
+    events = model.process(words)[5:-5]
+    usual = events["sample"][events["slot"] == np.bincount(events["slot"]).argmax()]
+    parts = [words[at - 60 : at + 110] for at in usual]
     beats = [np.pad(x - np.linspace(x[0], x[-1], len(x)), (0, length - len(x))) for x in parts]
     bank = StoredBank.from_chip(model.read, model.write, config)
     bank = replace(bank, families=(bank.families * config.slots)[: config.slots])

@@ -70,6 +70,7 @@ def test_reset_bank_upload_and_replay():
     device, model = whole_chip_equals_the_model(5)
     bank, words = device.read_bank(), demo_words()[5000:8000]
     assert bank == type(bank).from_chip(model.read, model.write, CONFIG)
+    assert not any(device.faults.values()), "long replies must not cost a sample"
     settings = Settings(w_min=1, w_max=3)
     device.reset(Control.REPLAY, settings, bank)
     model = Chip(CONFIG, settings)
