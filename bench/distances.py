@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -39,6 +40,7 @@ np.save(path, np.sqrt(squares))
 """
 
 Matrix = NDArray[np.float64]
+Timing = tuple[float, Matrix]
 
 
 def walks(n: int) -> Matrix:
@@ -47,19 +49,26 @@ def walks(n: int) -> Matrix:
     return (series - series.mean(axis=2, keepdims=True)) / series.std(axis=2, keepdims=True)
 
 
-def measured(work: Callable[[int], Matrix], repeats: int) -> tuple[float, Matrix]:
-    """``work`` takes the number of series. It warms up on two."""
-    work(2)
-    results = []
-    seconds = best_seconds(lambda: results.append(work(SERIES)), repeats)
-    return seconds, results[0]
+def measured(works: dict[str, Callable[[int], Matrix]], rounds: int) -> dict[str, Timing]:
+    """The best of a few rounds. The works take turns, so that a busy spell slows them all.
+
+    Each takes the number of series, and warms up on a few.
+    """
+    timings: dict[str, list[Timing]] = {name: [] for name in works}
+    for _ in range(rounds):
+        for name, work in works.items():
+            work(4)
+            start = time.process_time()
+            matrix = work(SERIES)
+            timings[name].append((time.process_time() - start, matrix))
+    return {name: min(runs, key=lambda run: run[0]) for name, runs in timings.items()}
 
 
-def aeon(python: str, series: Matrix, radius: int) -> tuple[float, Matrix]:
+def aeon(python: str, series: Matrix, radius: int) -> Timing:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "series.npy")
         np.save(path, series)
-        seconds = subprocess.check_output([python, "-c", _AEON, str(path), str(radius)])
+        seconds = subprocess.check_output([python, "-Wignore", "-c", _AEON, str(path), str(radius)])
         return float(seconds), np.load(path)
 
 
@@ -80,11 +89,8 @@ def matrices(n: int, radius: int) -> dict[str, float]:
     def ours(count: int) -> Matrix:
         return beatwarp.distances(queries[:count], templates[:count], radius)
 
-    results = {
-        "beatwarp": measured(ours, 10),
-        "dtaidistance (C)": measured(dtaidistance, 1),
-        "tslearn": measured(tslearn, 1),
-    }
+    results = measured({"beatwarp": ours, "dtaidistance (C)": dtaidistance}, rounds=7)
+    results |= measured({"tslearn": tslearn}, rounds=1)
     if python := os.environ.get("AEON_PYTHON"):
         results["aeon"] = aeon(python, series, radius)
     for name, (_, matrix) in results.items():

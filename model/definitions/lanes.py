@@ -16,6 +16,8 @@ LANES = 32 if "+avx512f" in get_host_cpu_features() else 16
 """Four vector registers: enough work to hide the latency from cell to cell, too little to spill."""
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_FUSE = ("contract",)
+"""A square and its sum may become one instruction, which is faster and rounds once."""
 Lowering = tuple[Any, Callable[..., Any]]
 
 
@@ -85,10 +87,9 @@ def _lanewise(emit: Callable[[Any, Any, Any], Any]) -> Any:
 
 def _emit_squared_difference(builder: Any, a: Any, b: Any) -> Any:
     difference = builder.fsub(a, b)
-    return builder.fmul(difference, difference)
+    return builder.fmul(difference, difference, flags=_FUSE)
 
 
-# No fused multiply-add: every lane rounds exactly as the plain definition does.
-add = _lanewise(lambda builder, a, b: builder.fadd(a, b))
+add = _lanewise(lambda builder, a, b: builder.fadd(a, b, flags=_FUSE))
 least = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 squared_difference = _lanewise(_emit_squared_difference)

@@ -75,7 +75,8 @@ def test_path_and_distance_equal_tslearn(band, constraint, dtw_path):
             expected_path, expected = dtw_path(query, template, **constraint)
             path, distance = warping_path(query, template, band)
             assert path.tolist() == [list(cell) for cell in expected_path]
-            assert distance == distances(query, template, band)[0, 0] == pytest.approx(expected)
+            found = distance, distances(query, template, band)[0, 0]
+            np.testing.assert_allclose(found, expected, rtol=1e-14)
 
 
 @given(
@@ -93,7 +94,8 @@ def test_the_kernel_equals_the_definition_in_any_band(n, count, leads, widest, p
         [warping_path(query, template, band, step_penalty=penalty)[1] for template in templates]
         for query, band in zip(queries, radii, strict=True)
     ]
-    assert distances(queries, templates, radii, step_penalty=penalty).tolist() == expected
+    found = distances(queries, templates, radii, step_penalty=penalty)
+    np.testing.assert_allclose(found, expected, rtol=1e-14)
 
 
 def test_the_path_stays_in_the_band_and_costs_the_distance():
