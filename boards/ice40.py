@@ -6,7 +6,7 @@ from amaranth import Cat, ClockSignal, Const, Instance, Module, Signal
 
 SYNTHESIS_OPTIONS = "-dsp"
 SKIP_BYPASS = "proc; memory_collect; setparam -set RD_COLLISION_X_MASK 1'b1 a:no_rw_check"
-"""Yosys heeds ``no_rw_check`` only on ports that it makes synchronous itself. This does the rest."""
+"""Yosys heeds ``no_rw_check`` only on ports that it makes synchronous. This does the rest."""
 
 
 class Ice40Cells:
@@ -62,7 +62,7 @@ class Ice40Cells:
         return m
 
     def lesser(self, lesser: Any) -> Module:
-        """One logic cell a bit: its carry compares, and its LUT chooses from the same two inputs."""
+        """One logic cell a bit: its carry compares, and its LUT chooses, on the same inputs."""
         m = Module()
         table = 0
         for index in range(16):

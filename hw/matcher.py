@@ -31,8 +31,12 @@ class Matcher(wiring.Component):
     """
 
     def __init__(self, config: Config) -> None:
-        self.entropy, self.band = Entropy(config), Band(config)
-        self.array, self.nearest = DtwArray(config), Nearest(config)
+        self.stages: dict[str, Any] = {
+            "entropy": Entropy(config),
+            "band": Band(config),
+            "array": DtwArray(config),
+            "nearest": Nearest(config),
+        }
         super().__init__(
             {
                 "query": In(stream.Signature(payloads.sample(config))),
@@ -53,10 +57,9 @@ class Matcher(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.entropy = entropy = self.entropy
-        m.submodules.band = band = self.band
-        m.submodules.array = array = self.array
-        m.submodules.nearest = nearest = self.nearest
+        for name, stage in self.stages.items():
+            m.submodules[name] = stage
+        entropy, band, array, nearest = self.stages.values()
 
         fork(m, self.query, [entropy.query, array.query])
         wiring.connect(m, entropy.entropies, band.entropies)

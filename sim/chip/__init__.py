@@ -29,7 +29,7 @@ class Counts(ctypes.Structure):
         (name, ctypes.c_uint64)
         for name in (
             *("samples", "awake_cycles", "longest_work_cycles", "longest_latency_cycles"),
-            *("scan_cycles", "cells"),
+            *("scan_cycles", "live_pe_cycles", "cells"),
         )
     ]
 
@@ -88,7 +88,9 @@ class SimulatedChip:
             "clock_mhz": CLOCK_HZ / 1e6,
             "latency_cycles_max": counts.longest_latency_cycles,
             "work_cycles_max": counts.longest_work_cycles,
-            "pe_utilisation": round(counts.cells / max(pe_cycles, 1), 4),
+            # A PE without templates is switched off. The second figure counts it all the same.
+            "pe_utilisation": round(counts.cells / max(counts.live_pe_cycles, 1), 4),
+            "array_utilisation": round(counts.cells / max(pe_cycles, 1), 4),
             "awake_fraction": round(counts.awake_cycles / max(cycles, 1), 6),
         }
 

@@ -13,6 +13,11 @@ from ...model.contract.config import Config
 from ...model.contract.settings import Settings
 from ..verilog import to_verilog
 
+CLOCKS = (
+    "sync",  # the inputs, and the core's fork
+    *("filter", "detector", "window", "normaliser", "matcher", "entropy", "band", "array", "bank"),
+)
+
 
 class Harnessed(wiring.Component):
     """The core with a clock for each stage, so that Verilator can skip those that are at rest.
@@ -22,44 +27,46 @@ class Harnessed(wiring.Component):
 
     Members
     -------
-    tick, tick_STAGE : In(1)
-    needs_clock : Out(one bit a stage)
+    tick_NAME : In(1)
+    needs_clock : Out(one bit for each of CLOCKS)
     word, is_sample, offer : In
         With ``offer``, the word is held as a sample or a command until the core takes it.
     offered, idle : Out(1)
     event_word, has_event, reply, has_reply : Out
         Always taken.
-    scanning, computing : Out
+    scanning, live, computing : Out
         The array's.
     """
 
     def __init__(self, config: Config, settings: Settings) -> None:
         self.core = core = Core(config, settings)
-        self._stages = dict(core.stages)
-        for name, stage in self._stages.items():
-            core.stages[name] = DomainRenamer(name)(stage)
-        ticks = {"tick": In(1)} | {f"tick_{name}": In(1) for name in core.stages}
+        self._stages = {}
+        for stages in (core.stages["matcher"].stages, core.stages):
+            for name in stages.keys() - {"nearest"}:
+                self._stages[name] = stages[name]
+                stages[name] = DomainRenamer(name)(stages[name])
+        ticks = {f"tick_{name}": In(1) for name in CLOCKS}
         flags = dict.fromkeys(("offered", "idle", "has_event", "has_reply", "scanning"), Out(1))
         super().__init__(
             {
                 **ticks,
-                "needs_clock": Out(len(core.stages)),
+                "needs_clock": Out(len(CLOCKS)),
                 "word": In(16),
                 "is_sample": In(1),
                 "offer": In(1),
                 **flags,
                 "event_word": Out(16),
                 "reply": Out(16),
+                "live": Out(config.pes),
                 "computing": Out(config.pes),
             }
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        ticks = {name: getattr(self, f"tick_{name}") for name in self._stages}
-        for name, tick in {"sync": self.tick, **ticks}.items():
+        for name in CLOCKS:
             m.domains += (domain := ClockDomain(name, reset_less=True))
-            m.d.comb += domain.clk.eq(tick)
+            m.d.comb += domain.clk.eq(getattr(self, f"tick_{name}"))
         m.submodules.core = core = self.core
 
         word = Signal(16)
@@ -75,7 +82,9 @@ class Harnessed(wiring.Component):
             Cat(self.reply, self.has_reply).eq(Cat(core.replies.payload, core.replies.valid)),
             core.events.ready.eq(1),
             core.replies.ready.eq(1),
-            self.needs_clock.eq(Cat(map(_needs_clock, self._stages.values()))),
+            self.needs_clock[0].eq(self.offered | self._stages["filter"].filtered.valid),
+            self.needs_clock[1:].eq(Cat(_needs_clock(self._stages[name]) for name in CLOCKS[1:])),
+            self.live.eq(self._stages["matcher"].live),
             self.scanning.eq(self._stages["matcher"].scanning),
             self.computing.eq(self._stages["matcher"].computing),
         ]

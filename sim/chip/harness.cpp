@@ -1,6 +1,7 @@
 // Streams samples and commands through the compiled core. No Python runs per clock.
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -15,15 +16,16 @@ constexpr uint64_t kHangCycles = 20'000'000;
 
 // The same fields as `Counts` in __init__.py.
 struct Counts {
-  uint64_t samples, awake_cycles, longest_work_cycles, longest_latency_cycles, scan_cycles, cells;
+  uint64_t samples, awake_cycles, longest_work_cycles, longest_latency_cycles;
+  uint64_t scan_cycles, live_pe_cycles, cells;
 };
 
 class Chip {
  public:
   // RAM starts as noise, as the single-port RAM does on the device.
   explicit Chip(int seed) : top_(noisy(&context_, seed)) {
-    top_.offer = top_.tick = top_.tick_filter = top_.tick_detector = top_.tick_window = 0;
-    top_.tick_normaliser = top_.tick_matcher = top_.tick_bank = 0;
+    top_.offer = 0;
+    for (CData* tick : ticks()) *tick = 0;
     top_.eval();
   }
 
@@ -67,9 +69,17 @@ class Chip {
     return context;
   }
 
+  // In the order of `CLOCKS`.
+  std::array<CData*, 10> ticks() {
+    return {&top_.tick_sync,       &top_.tick_filter,  &top_.tick_detector, &top_.tick_window,
+            &top_.tick_normaliser, &top_.tick_matcher, &top_.tick_entropy,  &top_.tick_band,
+            &top_.tick_array,      &top_.tick_bank};
+  }
+
   void cycle() {
     if (top_.scanning) {
       counts.scan_cycles++;
+      counts.live_pe_cycles += __builtin_popcountll(top_.live);
       counts.cells += __builtin_popcountll(top_.computing);
     }
     if (top_.has_reply) reply = top_.reply;
@@ -79,14 +89,12 @@ class Chip {
         counts.longest_latency_cycles = std::max(counts.longest_latency_cycles, work_cycles_);
       }
     }
-    const unsigned stages = top_.needs_clock;
-    top_.tick ^= 1;
-    top_.tick_filter ^= stages & 1;
-    top_.tick_detector ^= stages >> 1 & 1;
-    top_.tick_window ^= stages >> 2 & 1;
-    top_.tick_normaliser ^= stages >> 3 & 1;
-    top_.tick_matcher ^= stages >> 4 & 1;
-    top_.tick_bank ^= stages >> 5 & 1;
+    unsigned needed = top_.needs_clock | top_.offer;
+#pragma GCC unroll 16
+    for (CData* tick : ticks()) {
+      *tick ^= needed & 1;
+      needed >>= 1;
+    }
     // What `top_.eval()` does, less its locks for threads.
     Vtop___024root___eval(top_.rootp);
   }
