@@ -28,6 +28,10 @@ _STATE = np.dtype(
     [
         *((name, np.int32) for name in _NAMES.values()),
         ("usual_distance", np.int32),  # of the dominant family's beats from its template, as a log
+        ("last_distance", np.int32),
+        ("recent_distance", np.int32),
+        ("novelty", np.int32),
+        ("beats_to_trial", np.int32),
         ("last_slot", np.int32),
         ("beats_to_decay", np.int32),
     ]
@@ -130,47 +134,66 @@ def _run(memory: tuple, inputs: tuple, scales: tuple, weights: NDArray, outputs:
         family = beat if is_new else records[slot]
 
         label.measure_family(family, dominant, features)
-        from_dominant = label.log_distance(watched, layout) if has_dominant else 0
-        features["dominant_distance"] = from_dominant
-        features["nearest_distance"] = label.log_distance(distance, layout) if has_dominant else 0
+        features["dominant_distance"] = label.log_distance(watched * has_dominant, layout)
+        features["nearest_distance"] = label.log_distance(distance * has_dominant, layout)
         features["usual_distance"] = state["usual_distance"]
+        features["last_distance"] = state["last_distance"]
+        features["recent_distance"] = state["recent_distance"]
         features["repeats"] = OCTAVE * (not is_new and slot == state["last_slot"])
         features["is_new"] = OCTAVE * is_new
-        features["noise"] = timing["noise"] * 16
 
-        unjudged = is_new and timing["noise"] >= state["noise_threshold"]
-        vacancy = _vacancy(records, state) if is_new and not unjudged else -1
-        verdict = Label.Q if unjudged else label.decide(feature_words[i], family, weights)
+        noise = min(timing["noise"] + state["novelty"], c.NOISE_MAX)
+        is_judged = family[Field.USES] >= c.YOUNG_USES or noise < state["noise_threshold"]
+        verdict = label.decide(feature_words[i], family, weights) if is_judged else Label.Q
+        may_found = is_new and (is_judged or _is_time_for_trial(state))
+        vacancy = _vacancy(records, state) if may_found else -1
         if vacancy >= 0:
             slot = vacancy
         event["sample"], event["after_gap"] = timing["sample"], timing["rr_before"] == 0
         event["slot"], event["distance"], event["label"] = slot, distance, verdict.value
         event["founded"], event["stray"] = vacancy >= 0, is_new and vacancy < 0
 
-        is_dominant = not is_new and slot == state["dominant"]
-        is_normal = is_dominant or from_dominant < state["usual_distance"] + NORMAL_MARGIN
-        label.learn_rhythm(rhythm, is_normal and not unjudged)
-        if is_dominant:
-            state["usual_distance"] += from_dominant - state["usual_distance"] >> 4
+        is_normal = _learn_distances(state, features, not is_new and slot == state["dominant"])
+        if is_judged:
+            label.learn_rhythm(rhythm, is_normal)
         if not event["stray"]:
             if is_new:
                 records[slot] = beat
                 state["used"] = max(state["used"], slot + 1)
-            _learn(records, slot, beat, on_time, state)
+            if is_judged or not is_new:
+                _learn(records, slot, beat, on_time, state)
             _load(records[slot], loaded[:, 0, slot], fraction_bits)
+        _decay(records, state)
+
+
+@njit(cache=True)
+def _is_time_for_trial(state: np.void) -> bool:
+    state["beats_to_trial"] = (state["beats_to_trial"] - 1) % c.TRIAL_BEATS
+    return state["beats_to_trial"] == c.TRIAL_BEATS - 1
 
 
 @njit(cache=True)
 def _vacancy(records: NDArray[np.int16], state: np.void) -> int:
-    """An empty slot, else the first of the least used that may be evicted, else −1."""
-    if state["used"] < len(records):
-        return state["used"]
-    vacancy, fewest = -1, c.RECORD_LIMIT
-    for slot in range(len(records)):
+    """A family on trial, else an empty slot, else the first of the least used, else −1."""
+    vacancy, fewest = (state["used"], 1) if state["used"] < len(records) else (-1, c.RECORD_LIMIT)
+    for slot in range(state["used"]):
         uses, enrolled = records[slot, Field.USES], records[slot, Field.ENROLLED]
         if uses < fewest and not enrolled and slot != state["dominant"]:
             vacancy, fewest = slot, uses
     return vacancy
+
+
+@njit(cache=True)
+def _learn_distances(state: np.void, features: np.void, is_dominant: bool) -> bool:
+    """Says whether the beat's shape is normal."""
+    novelty = c.NOVELTY_MAX if features["is_new"] else 0
+    state["novelty"] += novelty - state["novelty"] >> c.RECENT_SHIFT
+    state["last_distance"] = features["nearest_distance"]
+    state["recent_distance"] += state["last_distance"] - state["recent_distance"] >> c.RECENT_SHIFT
+    excess = features["dominant_distance"] - state["usual_distance"]
+    if is_dominant:
+        state["usual_distance"] += excess >> c.USUAL_SHIFT
+    return is_dominant or excess < NORMAL_MARGIN
 
 
 @njit(cache=True)
@@ -189,6 +212,9 @@ def _learn(
         state["dominant"] = slot
     state["last_slot"] = slot
 
+
+@njit(cache=True)
+def _decay(records: NDArray[np.int16], state: np.void) -> None:
     state["beats_to_decay"] -= 1
     if state["beats_to_decay"] == 0:
         state["beats_to_decay"] = c.DECAY_BEATS

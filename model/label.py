@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .contract import label as c
 from .contract.bank import FIELDS, GAIN_BITS, USE, Field
-from .contract.label import FEATURES, OCTAVE, Layout
+from .contract.label import FEATURES, OCTAVE, WORD_MAX, Layout
 from .contract.messages import Label
 
 Record = NDArray[np.int16]
@@ -24,12 +24,11 @@ RHYTHM = np.dtype(
         ("rr", np.int16),  # the interval before this beat
         ("log_rr", np.int16),
         ("step", np.int16),  # how much shorter it is than the one before, as a log
+        ("earliness", np.int16),
         ("in_run", np.bool_),
         ("was_normal", np.bool_),
     ]
 )
-
-_WORD_MAX = 0x7FFF
 
 
 @njit(cache=True)
@@ -48,6 +47,21 @@ def _clip(value: int, low: int, high: int) -> int:
 
 
 @njit(cache=True)
+def _spreads(change: int, spread: int) -> int:
+    return _clip(change // spread * c.SPREAD, 0, c.MOST_SPREADS)
+
+
+@njit(cache=True)
+def _square(difference: int) -> int:
+    return np.int16(difference) ** 2 >> GAIN_BITS
+
+
+@njit(cache=True)
+def _log_ratio(total: int, log_unit: int) -> int:
+    return log2(min(total, WORD_MAX)) - log_unit
+
+
+@njit(cache=True)
 def measure_rhythm(rhythm: np.void, timing: np.void, beat: Record, features: np.void) -> bool:
     """Judges the intervals round a beat, and says whether it is on time.
 
@@ -63,24 +77,25 @@ def measure_rhythm(rhythm: np.void, timing: np.void, beat: Record, features: np.
     rhythm["step"], rhythm["log_rr"] = rhythm["log_rr"] - before, before
 
     spread = (rhythm["spread"] >> c.SPREAD_FRACTION_BITS) + c.SPREAD_FLOOR
-    features["prematurity"] = _clip((log_mean - before) // spread * c.SPREAD, 0, c.MOST_SPREADS)
-    features["suddenness"] = _clip(rhythm["step"] // spread * c.SPREAD, 0, c.MOST_SPREADS)
-    features["rebound"] = _clip((after - before) // spread * c.SPREAD, 0, c.MOST_SPREADS)
+    features["prematurity"] = _spreads(log_mean - before, spread)
+    features["rebound"] = _spreads(after - before, spread)
     rhythm["in_run"] = features["prematurity"] >= c.RUN_SPREADS and (
-        rhythm["in_run"] or features["suddenness"] >= c.RUN_SPREADS
+        rhythm["in_run"] or _spreads(rhythm["step"], spread) >= c.RUN_SPREADS
     )
     features["in_run"] = OCTAVE * rhythm["in_run"]
 
     earliness = _clip(log_mean - before, 0, c.EARLINESS_LIMIT)
     pause = _clip(after - log_mean, -c.PAUSE_LIMIT, c.PAUSE_LIMIT)
-    beat[Field.EARLINESS] = features["earliness"] = earliness * 4
+    features["last_earliness"] = rhythm["earliness"]
+    beat[Field.EARLINESS] = features["earliness"] = rhythm["earliness"] = earliness * 4
     beat[Field.PAUSE] = features["pause"] = pause * 4
+    features["next_earliness"] = max(-features["pause"], 0)
     return earliness < c.ON_TIME and after - before < c.ON_TIME
 
 
 @njit(cache=True)
 def learn_rhythm(rhythm: np.void, is_normal: bool) -> None:
-    """Every beat moves the mean interval. Only two normal beats in a row move the spread."""
+    """Every judged beat moves the mean interval. Only two normal beats in a row move the spread."""
     if rhythm["gain"] > c.RHYTHM_GAIN:
         # From 1/n to about 1/(n + 1): a plain mean of the first beats.
         gain = rhythm["gain"] = rhythm["gain"] - (rhythm["gain"] * rhythm["gain"] >> GAIN_BITS)
@@ -99,30 +114,31 @@ def learn_rhythm(rhythm: np.void, is_normal: bool) -> None:
 def measure_shape(beat: Record, dominant: Record, layout: Layout, features: np.void) -> None:
     """Measures the QRS complex, and compares it and the P wave with the dominant family's."""
     own, other, step = beat[FIELDS:], dominant[FIELDS:], layout.step
-    slopes, differences = layout.square_unit >> 2, layout.square_unit
-    for i in range(layout.qrs_first + step, layout.qrs_end, step):
-        slopes += (own[i] - own[i - step]) ** 2 >> GAIN_BITS
-        differences += (own[i] - other[i]) ** 2 >> GAIN_BITS
-    beat[Field.STEEPNESS] = log2(min(slopes, _WORD_MAX))
-    features["qrs_difference"] = log2(min(differences, _WORD_MAX)) - log2(layout.square_unit)
+    slopes = bends = gaps = slope_gaps = layout.square_unit >> 1
+    for i in range(layout.qrs_first, layout.qrs_end - 2 * step, step):
+        slope, gap = own[i + step] - own[i], own[i + step] - other[i + step]
+        slopes += _square(slope)
+        bends += _square(own[i + 2 * step] - own[i + step] - slope)
+        gaps += _square(gap)
+        slope_gaps += _square(own[i] - other[i] - gap)
+    beat[Field.STEEPNESS] = _log_ratio(slopes, layout.log_square_unit)
+    features["sharpness"] = _log_ratio(bends, layout.log_square_unit)
+    features["qrs_difference"] = _log_ratio(gaps, layout.log_square_unit)
+    features["slope_difference"] = _log_ratio(slope_gaps, layout.log_square_unit)
+    features["size_gap"] = min(abs(beat[Field.SIZE] - dominant[Field.SIZE]), c.SIZE_LIMIT)
 
     alike = unlike = c.P_FLOOR
-    lag = c.P_LAG * step
-    for i in range(layout.p_first + 2 * lag, layout.qrs_first, lag):
-        rise = own[i] - own[i - 2 * lag] >> c.P_SHIFT
-        other_rise = other[i] - other[i - 2 * lag] >> c.P_SHIFT
+    for i in range(layout.p_first, layout.qrs_first - 2 * step, step):
+        rise = own[i + 2 * step] - own[i] >> c.P_SHIFT
+        other_rise = other[i + 2 * step] - other[i] >> c.P_SHIFT
         alike += abs(rise + other_rise)
         unlike += abs(rise - other_rise)
-    features["p_agreement"] = log2(alike) - log2(unlike)
-
-    size = _clip(beat[Field.SIZE] - dominant[Field.SIZE], -c.SIZE_LIMIT, c.SIZE_LIMIT)
-    features["size"], features["size_gap"] = size, abs(size)
-    features["steepness"] = beat[Field.STEEPNESS] - dominant[Field.STEEPNESS]
+    features["p_agreement"] = log2(np.int16(alike)) - log2(np.int16(unlike))
 
 
 @njit(cache=True)
 def log_distance(distance: int, layout: Layout) -> int:
-    return log2(min(distance + layout.distance_unit, _WORD_MAX)) - log2(layout.distance_unit)
+    return _log_ratio(distance + layout.distance_unit, layout.log_distance_unit)
 
 
 @njit(cache=True)

@@ -8,7 +8,7 @@ from ...model.contract.label import NORMAL_MARGIN, OCTAVE
 from ...model.contract.messages import EVENT_INFO, TIMING_WORDS, Label
 from ...model.contract.tables import ROOT_BITS
 from .. import payloads
-from .label import Labeller, scaled
+from .label import Labeller, scaled, shifted
 from .workspace import Record, Workspace
 
 
@@ -29,9 +29,10 @@ class Beats:
         self._features = self._labeller.features
         self._timing = {name: p.variable() for name in TIMING_WORDS}
         self._family, self._dominant = Record(p.variable()), Record(p.variable())
+        self._home, self._has_dominant = Record(p.variable()), p.variable()
         self._slot, self._vacancy, self._last_slot = p.variable(), p.variable(), p.variable()
         self._distance, self._credit, self._info = p.variable(), p.variable(), p.variable()
-        self._is_judged, self._is_stray = p.variable(), p.variable()
+        self._is_unjudged, self._is_stray, self._novelty = p.variable(), p.variable(), p.variable()
 
     def process(self) -> None:
         self._receive()
@@ -40,15 +41,16 @@ class Beats:
         self._send_event()
         self._learn_the_usual()
         with self._p.If(self._is_stray == 0):
-            self._learn_family()
-            self._decay()
+            self._learn_template()
+            with self._p.If((self._is_unjudged == 0) | (self._features["is_new"] == 0)):
+                self._count_use()
+        self._decay()
 
     def _receive(self) -> None:
         p, i, beat, labeller = self._p, self._w.i, self._beat, self._labeller
         timing, samples = p.stream_in("timing"), p.stream_in("beat", signed(15))
         for word in self._timing.values():
             p.set(word, timing)
-        p.set(self._features["noise"], self._timing["noise"] * 16)
         p.set(self._credit, c.EARLY_CREDIT)
         labeller.measure_rhythm(self._timing["rr_before"], self._timing["rr_after"], self._credit)
         p.set(beat[Field.SIZE], labeller.log2(p.stream_in("amplitude", ROOT_BITS)))
@@ -57,7 +59,9 @@ class Beats:
             p.set(beat[i + FIELDS], samples)
             p.set(i, i + 1)
         p.set(self._dominant.address, beat.base)
+        p.set(self._has_dominant, 0)
         with p.If(self._dominant_slot < self._used):
+            p.set(self._has_dominant, 1)
             p.set(self._dominant.address, self._w.addresses[self._dominant_slot])
         labeller.measure_shape(self._dominant)
 
@@ -65,28 +69,27 @@ class Beats:
         p, i, slots, record = self._p, self._w.i, self._w.config.slots, self._family
         fewest = p.variable()
         p.set(self._vacancy, self._used)
+        p.set(fewest, 1)
         with p.If(self._used == slots):
             p.set(self._vacancy, -1)
             p.set(fewest, c.RECORD_LIMIT)
-            p.set(i, 0)
-            with p.Loop(until=i == slots):
-                p.set(record.address, self._w.addresses[i])
-                may_go = (record[Field.ENROLLED] == 0) & (i != self._dominant_slot)
-                with p.If((record[Field.USES] < fewest) & may_go):
-                    p.set(fewest, record[Field.USES])
-                    p.set(self._vacancy, i)
-                p.set(i, i + 1)
+        p.set(i, 0)
+        with p.While(i != self._used):
+            p.set(record.address, self._w.addresses[i])
+            may_go = (record[Field.ENROLLED] == 0) & (i != self._dominant_slot)
+            with p.If((record[Field.USES] < fewest) & may_go):
+                p.set(fewest, record[Field.USES])
+                p.set(self._vacancy, i)
+            p.set(i, i + 1)
 
     def _match(self) -> None:
         p, f, config = self._p, self._features, self._w.config
         log_distance = p.function(self._labeller.log_distance)
         p.set(self._slot, p.stream_in("match_slot", payloads.slot(config)))
-        p.set(f["dominant_distance"], log_distance(p.wire_in("match_watched", config.sum_bits)))
+        watched = p.wire_in("match_watched", config.sum_bits)
+        p.set(f["dominant_distance"], log_distance(watched * self._has_dominant))
         p.set(self._distance, p.stream_in("match_distance", config.sum_bits))
-        p.set(f["nearest_distance"], log_distance(self._distance))
-        with p.If(self._dominant_slot >= self._used):
-            p.set(f["dominant_distance"], 0)
-            p.set(f["nearest_distance"], 0)
+        p.set(f["nearest_distance"], log_distance(self._distance * self._has_dominant))
 
         p.set(f["is_new"], 0)
         p.set(f["repeats"], 0)
@@ -101,16 +104,24 @@ class Beats:
 
     def _send_event(self) -> None:
         p, info, events = self._p, self._info, self._p.stream_out("events")
-        verdict = p.variable()
+        verdict, until_trial = p.variable(), p.variable()
         self._labeller.decide(self._family, verdict)
         p.set(info, 0)
         p.set(self._is_stray, 0)
-        p.set(self._is_judged, 1)
+        p.set(self._is_unjudged, 0)
+        noise = (self._timing["noise"] + self._novelty).at_most(c.NOISE_MAX)
+        is_noisy = noise >= self._w.register("noise_threshold")
+        with p.If((self._family[Field.USES] < c.YOUNG_USES) & is_noisy):
+            p.set(verdict, Label.Q)
+            p.set(self._is_unjudged, Label.Q)
         with p.If(self._features["is_new"] != 0):
-            with p.If(self._timing["noise"] >= self._w.register("noise_threshold")):
-                p.set(self._is_judged, 0)
-                p.set(verdict, Label.Q)
-            with p.If((self._is_judged == 0) | (self._vacancy < 0)):
+            with p.If(self._is_unjudged != 0):
+                p.set(until_trial, until_trial - 1)
+                with p.If(until_trial < 0):
+                    p.set(until_trial, c.TRIAL_BEATS - 1)
+                with p.Else():
+                    p.set(self._vacancy, -1)
+            with p.If(self._vacancy < 0):
                 p.set(self._is_stray, _flag("stray"))
             with p.Else():
                 p.set(self._slot, self._vacancy)
@@ -123,21 +134,27 @@ class Beats:
         p.set(events, verdict * _flag("label") + info + self._is_stray + self._slot)
 
     def _learn_the_usual(self) -> None:
-        p, f, is_normal = self._p, self._features, self._is_judged
-        usual, excess = f["usual_distance"], p.variable()
+        p, f = self._p, self._features
+        usual, recent = f["usual_distance"], f["recent_distance"]
+        excess, is_normal = p.variable(), p.variable()
+        novelty = f["is_new"].at_most(c.NOVELTY_MAX)
+        p.set(self._novelty, shifted(novelty - self._novelty, c.RECENT_SHIFT) + self._novelty)
+        p.set(f["last_distance"], f["nearest_distance"])
+        p.set(recent, shifted(f["nearest_distance"] - recent, c.RECENT_SHIFT) + recent)
+        p.set(is_normal, 1)
         p.set(excess, f["dominant_distance"] - usual)
         with p.If((f["is_new"] == 0) & (self._slot == self._dominant_slot)):
-            p.set(usual, (excess >> 4) + usual)
+            p.set(usual, (excess >> c.USUAL_SHIFT) + usual)
         with p.Elif(excess >= NORMAL_MARGIN):
             p.set(is_normal, 0)
-        self._labeller.learn_rhythm(is_normal)
+        with p.If(self._is_unjudged == 0):
+            self._labeller.learn_rhythm(is_normal)
 
-    def _learn_family(self) -> None:
+    def _learn_template(self) -> None:
         """A new family's old words are the beat's own, so the same steps found it."""
         p, w, i, old = self._p, self._w, self._w.i, self._family
-        family, gain, word = Record(p.variable()), p.variable(), p.variable()
+        family, gain, word = self._home, p.variable(), p.variable()
         p.set(w.load_slot, self._slot)
-        p.set(self._last_slot, self._slot)
         p.set(family.address, w.addresses[self._slot])
         p.set(self._used, (self._slot + 1).at_least(self._used))
         p.set(gain, c.SETTLED_GAIN)
@@ -151,12 +168,15 @@ class Beats:
             w.store(family, word)
             p.set(i, i + 1)
 
+    def _count_use(self) -> None:
+        p, family = self._p, self._home
+        p.set(self._last_slot, self._slot)
         p.set(family[Field.USES], family[Field.USES] + c.USE)
         with p.If(family[Field.ENROLLED] <= 1 + Label.S):
             p.set(family[Field.CREDIT], family[Field.CREDIT] + self._credit)
-        p.set(word, family[Field.CREDIT])
-        p.set(self._dominant.address, w.addresses[self._dominant_slot])
-        with p.If((self._dominant_slot >= self._used) | (word > self._dominant[Field.CREDIT])):
+        with p.If(
+            (self._has_dominant == 0) | (family[Field.CREDIT] > self._dominant[Field.CREDIT])
+        ):
             p.set(self._dominant_slot, self._slot)
 
     def _decay(self) -> None:
@@ -166,7 +186,7 @@ class Beats:
         with p.If(beats == c.DECAY_BEATS):
             p.set(beats, 0)
             p.set(i, 0)
-            with p.Loop(until=i == self._used):
+            with p.While(i != self._used):
                 p.set(record.address, self._w.addresses[i])
                 for field in (Field.USES, Field.CREDIT):
                     p.set(record[field], record[field] - (record[field] >> c.DECAY_SHIFT))

@@ -1,5 +1,8 @@
 """The features of a beat and the rule that weighs them, as ``model.label`` defines them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from ...model.contract import label as c
 from ...model.contract.bank import FIELDS, GAIN_BITS, USE, Field
 from ...model.contract.label import OCTAVE
@@ -23,9 +26,9 @@ class Labeller:
     def __init__(self, workspace: Workspace, beat: Array) -> None:
         p = self._p = workspace.program
         self._i, self._beat, self._layout = workspace.i, beat, c.Layout.of(workspace.config)
-        self.features = {
-            name: p.variable(OCTAVE * (name == "usual_distance")) for name in c.FEATURES
-        }
+        firsts = [OCTAVE * (name == "usual_distance") for name in c.FEATURES]
+        self._vector = p.array(len(c.FEATURES), firsts)
+        self.features = {name: self._vector[at] for at, name in enumerate(c.FEATURES)}
         self.log2, self._abs = p.function(self._log2), p.function(self._absolute)
         self._gain = p.variable(c.FIRST_GAIN)
         self._spread = p.variable(c.FIRST_SPREAD << c.SPREAD_FRACTION_BITS)
@@ -33,15 +36,15 @@ class Labeller:
         self._one_spread, self._was_normal = p.variable(), p.variable()
 
     def _log2(self, value: Variable) -> Value:
-        p, octaves, top = self._p, self._p.variable(), self._p.variable(1 << 14)
-        octave = p.variable(OCTAVE)
-        p.set(value, value.at_least(1))
+        p, octaves, top = self._p, self._p.variable(), 1 << 14
         p.set(octaves, 14)
-        with p.While(value < top):
-            p.set(value, value + value)
-            p.set(octaves, octaves - 1)
+        p.set(value, value.at_least(1))
+        for bits in (3, 1):
+            with p.While(value < top >> bits - 1):
+                p.set(value, value * (1 << bits))
+                p.set(octaves, octaves - bits)
         p.set(value, value - top >> 4)
-        return scaled((octave - value) * 22, value) + value + octaves * octave
+        return scaled((OCTAVE - value) * 22, value) + value + octaves * OCTAVE
 
     def _absolute(self, value: Variable) -> Value:
         with self._p.If(value < 0):
@@ -85,18 +88,19 @@ class Labeller:
 
         p.set(self._one_spread, (self._spread >> c.SPREAD_FRACTION_BITS) + c.SPREAD_FLOOR)
         p.set(lead, log_mean - before)
-        p.set(f["prematurity"], spreads(lead))
-        p.set(f["suddenness"], spreads(self._step))
         p.set(f["rebound"], spreads(after - before))
+        p.set(f["prematurity"], spreads(lead))
         with p.If(f["prematurity"] < c.RUN_SPREADS):
             p.set(f["in_run"], 0)
-        with p.Elif(f["suddenness"] >= c.RUN_SPREADS):
+        with p.Elif(spreads(self._step) >= c.RUN_SPREADS):
             p.set(f["in_run"], OCTAVE)
 
+        p.set(f["last_earliness"], f["earliness"])
         p.set(f["earliness"], lead.at_least(0).at_most(c.EARLINESS_LIMIT) * 4)
         p.set(self._beat[Field.EARLINESS], f["earliness"])
         p.set(f["pause"], (after - log_mean).at_least(-c.PAUSE_LIMIT).at_most(c.PAUSE_LIMIT) * 4)
         p.set(self._beat[Field.PAUSE], f["pause"])
+        p.set(f["next_earliness"], (f["pause"] * -1).at_least(0))
         with p.If((lead < c.ON_TIME) & (after - before < c.ON_TIME)):
             p.set(credit, USE)
 
@@ -121,68 +125,81 @@ class Labeller:
 
     def measure_shape(self, dominant: Record) -> None:
         p, f, log2, beat, layout = self._p, self.features, self.log2, self._beat, self._layout
-        i, step, lag = self._i, layout.step, c.P_LAG * layout.step
-        first, second, own, other = (p.variable() for _ in range(4))
-        other_at = Array(FIELDS)
+        i, step = self._i, layout.step
+        own, other = Array(beat.base + FIELDS), Array(FIELDS)
+        at = dominant.address + i
+        sums = p.array(4)
+        mine, theirs, earlier = p.variable(), p.variable(), p.variable()
 
         def add_square(total: Value, difference: Value) -> None:
-            p.set(own, difference)
-            p.set(total, scaled(own, own) + total)
-            with p.If(total < 0):
-                p.set(total, 0x7FFF)
+            """A total is kept less ``WORD_MAX``, so that it saturates at 0."""
+            p.set(mine, difference)
+            p.set(total, (scaled(mine, mine) + total).at_most(0))
 
-        p.set(first, layout.square_unit >> 2)
-        p.set(second, layout.square_unit)
-        p.set(i, layout.qrs_first)
-        with p.While(i < layout.qrs_end - step):
-            p.set(other, other_at[dominant.address + i + step])
-            add_square(first, beat[i + (FIELDS + step)] - beat[i + FIELDS])
-            add_square(second, beat[i + (FIELDS + step)] - other)
-            p.set(i, i + step)
-        p.set(beat[Field.STEEPNESS], log2(first))
-        p.set(f["qrs_difference"], log2(second) - log2(Value.cast(layout.square_unit)))
+        p.set(mine, (layout.square_unit >> 1) - c.WORD_MAX)
+        for number in range(4):
+            p.set(sums[number], mine)
+        with self._steps(layout.qrs_first, layout.qrs_end - 2 * step):
+            p.set(earlier, other[at])
+            p.set(theirs, other[at + step])
+            add_square(sums[0], own[i + step] - own[i])
+            add_square(sums[1], own[i + 2 * step] - own[i + step] - mine)
+            add_square(sums[2], own[i + step] - theirs)
+            add_square(sums[3], own[i] - earlier - mine)
+        results = beat[Field.STEEPNESS], f["sharpness"], f["qrs_difference"], f["slope_difference"]
+        log_squares = p.function(lambda total: log2(total + c.WORD_MAX) - layout.log_square_unit)
+        for number, result in enumerate(results):
+            p.set(result, log_squares(sums[number]))
+        p.set(
+            f["size_gap"], self._abs(dominant[Field.SIZE] - beat[Field.SIZE]).at_most(c.SIZE_LIMIT)
+        )
 
-        p.set(first, c.P_FLOOR)
-        p.set(second, c.P_FLOOR)
-        p.set(i, layout.p_first)
-        with p.While(i < layout.qrs_first - 2 * lag):
-            p.set(own, beat[i + (FIELDS + 2 * lag)] - beat[i + FIELDS] >> c.P_SHIFT)
-            at = dominant.address + i
-            p.set(other, other_at[at + 2 * lag] - other_at[at] >> c.P_SHIFT)
-            p.set(first, self._abs(own + other) + first)
-            p.set(second, self._abs(own - other) + second)
-            p.set(i, i + lag)
-        p.set(f["p_agreement"], log2(first) - log2(second))
+        alike, unlike = sums[0], sums[1]
+        for total in (alike, unlike):
+            p.set(total, c.P_FLOOR)
+        with self._steps(layout.p_first, layout.qrs_first - 2 * step):
+            p.set(theirs, other[at + 2 * step] - other[at] >> c.P_SHIFT)
+            p.set(mine, own[i + 2 * step] - own[i] >> c.P_SHIFT)
+            p.set(alike, self._abs(mine + theirs) + alike)
+            p.set(unlike, self._abs(mine - theirs) + unlike)
+        p.set(f["p_agreement"], log2(alike) - log2(unlike))
 
-        size = beat[Field.SIZE] - dominant[Field.SIZE]
-        p.set(f["size"], size.at_least(-c.SIZE_LIMIT).at_most(c.SIZE_LIMIT))
-        p.set(f["size_gap"], self._abs(f["size"]))
-        p.set(f["steepness"], beat[Field.STEEPNESS] - dominant[Field.STEEPNESS])
+    @contextmanager
+    def _steps(self, first: int, end: int) -> Iterator[None]:
+        p, i = self._p, self._i
+        p.set(i, first)
+        with p.While(i < end):
+            yield
+            p.set(i, i + self._layout.step)
 
     def log_distance(self, distance: Variable) -> Value:
-        p, unit = self._p, self._layout.distance_unit
-        p.set(distance, distance + unit)
-        with p.If(distance < 0):
-            p.set(distance, 0x7FFF)
-        return self.log2(distance) - self.log2(Value.cast(unit))
+        unit = self._layout.distance_unit
+        total = distance.at_most(c.WORD_MAX - unit) + unit
+        return self.log2(total) - self._layout.log_distance_unit
 
     def measure_family(self, family: Record, dominant: Record) -> None:
         p, f, log2 = self._p, self.features, self.log2
         p.set(f["family_steepness"], family[Field.STEEPNESS] - dominant[Field.STEEPNESS])
         p.set(f["family_earliness"], family[Field.EARLINESS])
         p.set(f["family_pause"], family[Field.PAUSE])
-        for name, field in (("family_credit", Field.CREDIT), ("family_uses", Field.USES)):
-            p.set(f[name], log2(family[field] + USE) - log2(dominant[field] + USE))
+        log_ratio = p.function(lambda at: log2(family[at] + USE) - log2(dominant[at] + USE))
+        p.set(f["family_credit"], log_ratio(Value.cast(Field.CREDIT)))
+        p.set(f["family_uses"], log_ratio(Value.cast(Field.USES)))
 
     def decide(self, family: Record, verdict: Value) -> None:
-        p, score = self._p, self._p.variable()
-        p.set(verdict, Label.N)
+        p, i, count = self._p, self._i, len(c.FEATURES)
+        scores = {Label.S: p.variable(), Label.V: p.variable()}
+        rows = {label: c.weights()[label.name] for label in scores}
         for label, field in ((Label.S, Field.S_BIAS), (Label.V, Field.V_BIAS)):
-            weights = c.weights()[label.name]
-            p.set(score, family[field] + weights["bias"])
-            for name, feature in self.features.items():
-                if weight := weights.get(name):
-                    p.set(score, scaled(Value.cast(weight), feature) + score)
+            p.set(scores[label], family[field] + rows[label]["bias"])
+        p.set(i, count)
+        with p.Loop(until=i == 0):
+            p.set(i, i - 1)
+            for label, score in scores.items():
+                weights = p.array(count, [rows[label].get(name, 0) for name in c.FEATURES])
+                p.set(score, scaled(self._vector[i], weights[i]) + score)
+        p.set(verdict, Label.N)
+        for label, score in scores.items():
             with p.If(score >= 0):
                 p.set(verdict, label)
         with p.If(family[Field.ENROLLED] == 1 + Label.Q):

@@ -1,6 +1,7 @@
 """Turns assignments and conditions into instructions."""
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import cache
 
 from .instructions import (
     FIELD_BITS,
@@ -36,13 +37,15 @@ _FIELD = 1 << FIELD_BITS
 class Compiler:
     """Remembers what the accumulator and the index register hold, and does not load it again."""
 
-    def __init__(self, shift_steps: Sequence[int], allocate: Callable[[], Variable]) -> None:
+    def __init__(self, shift_steps: Sequence[int], allocate: Callable[..., Variable]) -> None:
         self.code: Code = []
         self.shifts: list[int] = []
         """The shifts in use, to the left if positive."""
         self.product_shifts: list[int] = []
         self._shift_steps = sorted({1, *shift_steps}, reverse=True)
         self._allocate = allocate
+        self._constant = cache(allocate)
+        """A variable for each constant that is too large for an instruction."""
         self._spares: list[Variable] = []
         self.forget()
 
@@ -140,6 +143,9 @@ class Compiler:
         if isinstance(right, Element) and _keeps_index(left, right.index):
             self._load_beside(right, left)
         elif self._is_operand(right) and not isinstance(right, Element):
+            self._load(left)
+        elif isinstance(right, Constant):
+            right = self._constant(right.value)
             self._load(left)
         else:
             right = self._stash(right)

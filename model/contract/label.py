@@ -1,30 +1,34 @@
 """The constants of the label rule: two weighted sums of features, one for V and one for S."""
 
 import json
+import math
 from importlib.resources import files
 from typing import NamedTuple
 
 from .bank import GAIN_BITS, template_fraction_bits
 from .config import SAMPLE_RATE_HZ, Config
 
+WORD_MAX = 0x7FFF
 OCTAVE = 1024
 """Logarithms are to base 2, in these steps."""
 LOGIT = 64
 """A score of this much stands for odds of e to 1."""
-WEIGHT_STEP = 64
-"""Weights are multiples of this, so that each fits one instruction."""
+WEIGHT_STEP = 256
+"""Weights are multiples of this, since the program is shorter when many are equal."""
 
 FEATURES = (
-    # Shape, against the dominant family.
+    # Distances.
     "dominant_distance",
     "usual_distance",
     "nearest_distance",
+    "last_distance",
+    "recent_distance",
+    # Shape.
     "qrs_difference",
-    "p_agreement",
-    "size",
+    "slope_difference",
+    "sharpness",
     "size_gap",
-    "steepness",
-    "noise",
+    "p_agreement",
     # The beat's family.
     "family_steepness",
     "family_earliness",
@@ -35,9 +39,10 @@ FEATURES = (
     "is_new",
     # Rhythm.
     "earliness",
+    "last_earliness",
+    "next_earliness",
     "pause",
     "prematurity",
-    "suddenness",
     "rebound",
     "in_run",
 )
@@ -70,7 +75,6 @@ ON_TIME = OCTAVE // 5
 NORMAL_MARGIN = 2 * OCTAVE
 """A beat within this of the usual distance from the dominant family counts as normal."""
 
-P_LAG = 2
 P_SHIFT = 4
 P_FLOOR = 64
 """Keeps the agreement of two flat P waves near 0."""
@@ -80,7 +84,7 @@ class Layout(NamedTuple):
     """Where the features look in a beat, and the scales of a configuration."""
 
     step: int
-    """Samples of a beat in 1/180 s."""
+    """Samples of a beat in 1/90 s."""
     p_first: int
     qrs_first: int
     qrs_end: int
@@ -89,6 +93,9 @@ class Layout(NamedTuple):
     distance_unit: int
     """A distance of one variance for every 96 samples."""
 
+    log_square_unit: int
+    log_distance_unit: int
+
     @classmethod
     def of(cls, config: Config) -> "Layout":
         def index(ms: int) -> int:
@@ -96,13 +103,17 @@ class Layout(NamedTuple):
             return min(max(config.before_samples + offset, 0), config.beat_samples)
 
         deviation = config.unit << template_fraction_bits(config)
+        square_unit = max(deviation**2 >> GAIN_BITS, 1)
+        distance_unit = min(max(config.unit**2 * config.beat_samples // 96, 1), WORD_MAX)
         return cls(
-            step=2 // config.decimation,
+            step=4 // config.decimation,
             p_first=index(-178),
             qrs_first=index(-72),
             qrs_end=index(94),
-            square_unit=max(deviation**2 >> GAIN_BITS, 1),
-            distance_unit=max(config.unit**2 * config.beat_samples // 96, 1),
+            square_unit=square_unit,
+            distance_unit=distance_unit,
+            log_square_unit=round(OCTAVE * math.log2(square_unit)),
+            log_distance_unit=round(OCTAVE * math.log2(distance_unit)),
         )
 
 

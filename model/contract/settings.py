@@ -24,7 +24,9 @@ CORE_REGISTERS = (
     Register("step_penalty", 3, "Cost of a step off the diagonal, in distance counts."),
     Register("family_threshold", 4, "A beat further than this from every template is new."),
     Register("detector_floor", 5, "The weakest QRS that the detector accepts."),
-    Register("noise_threshold", 6, "From this noise on, a beat that fits no family is Q."),
+    Register(
+        "noise_threshold", 6, "From this noise and novelty on, a beat of a new or rare shape is Q."
+    ),
 )
 
 
@@ -33,11 +35,11 @@ class Settings:
     """The run-time settings, in the units of the definitions."""
 
     w_min: int = 2
-    w_max: int = 7
+    w_max: int = 4
     k: float = 2.0
     step_penalty: float = 0.1
     """In variances of a normalised beat."""
-    family_threshold: float = 0.15
+    family_threshold: float = 0.12
     """In variances for each sample of the beat."""
     detector_floor: int = 16
     noise_threshold: int = NOISY

@@ -4,7 +4,7 @@ from typing import Any
 
 import cocotb
 import numpy as np
-from cocotb.triggers import ClockCycles, RisingEdge
+from cocotb.triggers import RisingEdge, with_timeout
 
 from ...hw.payloads import Load, Match
 from ...model.array import scan
@@ -12,10 +12,11 @@ from ...model.bank import Bank
 from ...model.contract.bank import TEMPLATE_ADDRESS, template_fraction_bits
 from ...model.contract.messages import EVENT_WORDS, events_from_words
 from ...model.nearest import nearest
-from ..bench import Bench
+from ..bench import PERIOD_NS, Bench
 from ..packing import pack
 
 _WRITE = 0x8000
+_STEP_CYCLES = 50_000
 _WIRES = ("used", "watched", "w_min", "w_max", "k", "step_penalty", "detector_floor")
 
 
@@ -58,21 +59,20 @@ class Surroundings:
         bench, config, registers = self.bench, self.config, self.model.registers
         time = int(detection["sample"][0])
         rhythm = [detection[name][0] for name in ("rr_before", "rr_after", "noise")]
+        start = len(bench.transfers.get("timing", []))
         await bench.send("timing", [time, time >> 16, *rhythm])
         await bench.send("amplitude", amplitude)
         await bench.send("beat", beat[0])
         sent = during and self.send_command(*during)
-        await ClockCycles(bench.dut.clk, bench.case.scan_cycles)
         for name in _WIRES:
             assert int(bench.dut[name].value) == registers.get(name, registers["dominant"]), name
 
         penalty, most = registers["step_penalty"], config.distance_max
         distances = scan(beat.reshape(-1, 1), radii[0], self.templates, penalty, most)
         slot, least, watched = nearest(distances, registers["used"], registers["dominant"], most)
-        start = bench.cycle
         bench.send("match", [pack(Match(config), slot=slot, distance=least, watched=watched)])
         words = await bench.take("events", len(EVENT_WORDS))
-        self.latencies.append(bench.cycle - start)
+        self.latencies.append(bench.cycle - bench.transfers["timing"][start])
         expected = self.model.process(detection, beat, amplitude, radii)
         expected["sample"] %= 1 << 32
         (event,) = events_from_words(np.array(words, np.uint16))
@@ -90,11 +90,13 @@ async def equals_model(dut: Any) -> None:
 
     async def play() -> None:
         for kind, *arguments in bench.case.script:
-            await getattr(surroundings, kind)(*arguments)
+            await with_timeout(
+                getattr(surroundings, kind)(*arguments), _STEP_CYCLES * PERIOD_NS, "ns"
+            )
         await RisingEdge(dut.clk)
 
     bench.spawn(play())
-    await bench.finish(cycles=20_000 * len(bench.case.script), quiet_cycles=2_000)
+    await bench.finish(cycles=_STEP_CYCLES * len(bench.case.script), quiet_cycles=2_000)
     assert dut.idle.value
     assert not dut.loads__valid.value
     assert max(surroundings.latencies) <= bench.case.latency_cycles, max(surroundings.latencies)

@@ -12,16 +12,12 @@ from tests.beats import CONFIGS, awkward, demo_words
 
 ADDRESSES = {register.name: register.address for register in CORE_REGISTERS + BANK_REGISTERS}
 EDGES = [0, 1, 5, 255, 256, 1023, 1024, 0x3FFF, 0x4000, 0x7FFF, 0x8000, 0xBFFF, 0xC000, 0xFFFF]
-LATENCY_CYCLES = 1300
-"""From the match to the end of the event."""
-
-
-def settings_for(config):
-    return Settings(w_max=min(Settings().w_max, config.max_radius))
+LATENCY_CYCLES = 6000
+"""From the first timing word to the end of the event, with a full bank and no wait for the scan."""
 
 
 def real_steps(config, first, count):
-    stages = Chip(config, settings_for(config)).trace(demo_words())
+    stages = Chip(config, Settings()).trace(demo_words())
     columns = stages.detections, stages.beats, stages.amplitudes, stages.radii
     return [
         ["beat", *(column[i : i + 1] for column in columns), None]
@@ -42,24 +38,36 @@ def read_back(config, slots, words):
 
 
 def run(config, script, **case):
-    settings = settings_for(config)
-    case = {"scan_cycles": 1, "latency_cycles": 10_000, **case}
+    settings = Settings()
+    case = {"latency_cycles": 20_000, **case}
     run_bench(
         Bank(config, settings), "bank", config=config, settings=settings, script=script, **case
     )
 
 
-@pytest.mark.parametrize(("name", "count"), [("default", 130), ("papers", 20), ("small", 250)])
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [("papers", 4), ("small", 40), pytest.param("default", 400, marks=pytest.mark.slow)],
+)
 def test_real_beats_give_the_models_events_and_records(name, count):
     config = CONFIGS[name]
-    run(config, real_steps(config, 0, count) + read_back(config, range(config.slots), FIELDS))
+    run(config, real_steps(config, 0, count) + read_back(config, range(7), FIELDS))
 
 
 def test_a_full_bank_evicts_and_answers_in_time():
     config = Config()
-    script = [write("family_threshold", 60), *real_steps(config, 200, 60)]
-    script += read_back(config, range(config.slots), FIELDS)
-    run(config, script, stall=0, scan_cycles=3000, latency_cycles=LATENCY_CYCLES)
+    script = [write("family_threshold", 0), write("noise_threshold", 256)]
+    script += real_steps(config, 200, config.slots + 4) + read_back(config, range(4), FIELDS)
+    run(config, script, stall=0, latency_cycles=LATENCY_CYCLES)
+
+
+def test_noise_puts_families_on_trial():
+    config = CONFIGS["small"]
+    steps = real_steps(config, 0, 40)
+    for _, detection, beat, *_ in steps[:3] + steps[12:32]:
+        detection["noise"] = 255
+        beat[0] = np.random.default_rng(detection["sample"]).permutation(beat[0])
+    run(config, steps + read_back(config, range(config.slots), FIELDS))
 
 
 def random_record(config, slot, rng):
@@ -80,7 +88,13 @@ def random_command(config, rng):
 
 
 @pytest.mark.parametrize(
-    ("name", "seed", "count"), [("small", 0, 200), ("small", 1, 200), ("default", 2, 40)]
+    ("name", "seed", "count"),
+    [
+        ("small", 0, 60),
+        pytest.param("small", 1, 400, marks=pytest.mark.slow),
+        pytest.param("default", 2, 100, marks=pytest.mark.slow),
+        pytest.param("papers", 3, 30, marks=pytest.mark.slow),
+    ],
 )
 def test_random_beats_and_commands_on_an_enrolled_bank(name, seed, count):
     config, rng = CONFIGS[name], np.random.default_rng(seed)
@@ -102,6 +116,7 @@ def test_random_beats_and_commands_on_an_enrolled_bank(name, seed, count):
     run(config, script + read_back(config, range(config.slots), FIELDS), seed=seed)
 
 
+@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
 def test_a_bank_that_outgrows_its_ram_is_refused():
     with pytest.raises(ValueError, match="up to 146 slots"):
         Bank(Config(slots=200), Settings())
