@@ -21,18 +21,21 @@ LEVELS_DB = (None, 12, 6, 0)
 
 
 def with_band(w_min: int, w_max: int) -> Candidate:
-    return SHIPPED._replace(settings=replace(SHIPPED.settings, w_min=w_min, w_max=w_max))
+    config = replace(SHIPPED.config, max_radius=max(w_max, SHIPPED.config.max_radius))
+    return Candidate(config, replace(SHIPPED.settings, w_min=w_min, w_max=w_max))
 
 
 def bands() -> dict[str, Candidate]:
-    low, high = SHIPPED.settings.w_min, SHIPPED.settings.w_max
-    radii = {2: "", (low + high) // 2: "", round(SHIPPED.config.beat_samples / 10): " (10%)"}
-    return {
-        "Euclidean": with_band(0, 0),
-        **{f"Fixed, {r}{note}": with_band(r, r) for r, note in sorted(radii.items())},
-        "Entropy, 1 to 14 (papers)": with_band(1, 14),
-        f"Entropy, {low} to {high} (shipped)": SHIPPED,
-    }
+    """The fixed radii include the shipped band's mean, and the papers' 10% of a beat."""
+    n, shipped = SHIPPED.config.beat_samples, (SHIPPED.settings.w_min, SHIPPED.settings.w_max)
+    named = {"Euclidean": with_band(0, 0)}
+    for radius in sorted({2, sum(shipped) // 2, round(n / 10)}):
+        named[f"Fixed, {radius}"] = with_band(radius, radius)
+    named["Unconstrained"] = with_band(n - 1, n - 1)
+    for limits in sorted({(1, 4), shipped, (1, round(0.15 * n))}, key=sum):
+        note = " (shipped)" if limits == shipped else ""
+        named[f"Entropy, {limits[0]} to {limits[1]}{note}"] = with_band(*limits)
+    return named
 
 
 def with_noise(record: AnnotatedRecord, noise: NDArray[np.float64], db: int) -> AnnotatedRecord:

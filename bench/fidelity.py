@@ -80,7 +80,8 @@ def founders(events: NDArray[np.void]) -> NDArray[np.int64]:
 
 
 def main() -> None:
-    errors, records = defaultdict(list), []
+    errors: dict[str, list[NDArray[np.number]]] = defaultdict(list)
+    records = []
     for name in DS2:
         words = chip_samples(open_recording(DATA / "mitdb" / name)).words
         stages = Chip(CONFIG, SETTINGS).trace(words)

@@ -116,7 +116,10 @@ def methods(beats: Floats) -> Iterator[tuple[str, Method]]:
     yield "Entropy", timed(beats, radii, lambda: distances(beats, beats, papers_band()))
     words, _ = normalise(np.rint(256 * beats).astype(np.int16), PAPERS)
     sums, integer_radii = integer_distances(words, words, PAPERS, SETTINGS)
-    yield "Entropy, fixed point", Method(sums.astype(float), 1.0 * words, integer_radii, np.nan)
+    yield (
+        "Entropy, fixed point",
+        Method(sums.astype(float), words.astype(float), integer_radii, np.nan),
+    )
     cells = cells_of(beats, radii)
     equal = min(range(N), key=lambda radius: abs(cells_of(beats, radius) - cells))
     yield "Fixed, equal cells", timed(beats, equal)

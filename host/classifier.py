@@ -6,15 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import BeatwarpError, require_extra
-from .model.array import scan
-from .model.band import band
 from .model.contract.config import Config
 from .model.contract.settings import Settings
 from .model.definitions import distances, entropy_band
 from .model.definitions.band import radius_limits
 from .model.definitions.entropy import default_window
 from .model.definitions.inputs import Series, not_negative, safe_scale, whole_number
-from .model.entropy import entropy
+from .model.matcher import nearest_templates as _on_model
 
 require_extra("learn", "The classifier", "sklearn")
 
@@ -188,21 +186,6 @@ def _moments(series: Series, axis: tuple[int, ...]) -> tuple[Series, Series]:
 def _quantised(series: Series, config: Config) -> NDArray[np.int16]:
     words = np.rint(series * config.unit).clip(-config.sample_max - 1, config.sample_max)
     return (words if config.leads > 1 else words[:, :, 0]).astype(np.int16, order="C")
-
-
-def _on_model(
-    queries: NDArray[np.int16], templates: NDArray[np.int16], config: Config, settings: Settings
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    registers = settings.registers(config)
-    radii = band(entropy(queries, config), registers)
-    bank = np.ascontiguousarray(np.atleast_3d(templates).transpose(1, 2, 0))
-    sums = np.array(
-        [
-            scan(query, reach, bank, registers["step_penalty"], config.distance_max)
-            for query, reach in zip(np.atleast_3d(queries), radii, strict=True)
-        ]
-    )
-    return sums.argmin(axis=1), sums.min(axis=1)
 
 
 def _on_rtl(

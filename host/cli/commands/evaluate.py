@@ -1,6 +1,7 @@
 """beatwarp evaluate"""
 
 from dataclasses import asdict
+from typing import Any
 
 from ..options import DEFAULT_OUT, ConfigFile, Fs, Lead, Out, Seconds, Start, say
 from ._database import Annotations, Databases, Learning, Records, Trim, show_table
@@ -30,7 +31,7 @@ def command(
     from ...output import results_folder
 
     sizes, settings = load_configuration(config)
-    choice = {
+    choice: dict[str, Any] = {
         "annotations": annotations,
         "start": start,
         "seconds": seconds,
