@@ -17,12 +17,14 @@ SCENES = (
     "atrial runs",
     "bradycardia with ectopy",
     "fibrillation",
+    "flutter",
     "block",
     "bundle branch block",
     "ventricular ectopy",
 )
 _P_ONSET, _QRS_ONSET, _QRS_END, _T_END = 108, 27, 30, 160
 """In samples from the R wave."""
+_FLUTTER_S = 0.21
 
 
 class Waves(NamedTuple):
@@ -41,8 +43,9 @@ class Waves(NamedTuple):
         ventricular = at[(classes == "V") & (after > 0.5 * SECOND)][-100:]
         onset, end = int(min(_P_ONSET, 0.38 * rr)), int(min(_T_END, 0.62 * rr))
         p = np.median([_level(signal[r - onset : r - _QRS_ONSET]) for r in normal], axis=0)
+        size = np.median([np.ptp(signal[r - _QRS_ONSET : r + _QRS_END]) for r in normal])
         return cls(
-            np.pad(p, (_P_ONSET - onset, 0)),
+            np.pad(p, (_P_ONSET - onset, 0)) * min(1, 0.2 * size / np.ptp(p)),
             [_level(signal[r - _QRS_ONSET : r + end]) for r in normal],
             [_level(signal[r - _QRS_ONSET - 9 : r + _T_END]) for r in ventricular],
         )
@@ -51,7 +54,7 @@ class Waves(NamedTuple):
 class Beat(NamedTuple):
     rr_s: float
     atria: str
-    """sinus, ectopic, fibrillating or silent"""
+    """sinus, ectopic, fibrillating, fluttering or silent"""
     ventricles: str = "normal"
     """normal, aberrant, ventricular or silent"""
 
@@ -60,7 +63,7 @@ def splice(
     scene: str, own: Waves, donor: Waves, seconds: int, random: np.random.Generator
 ) -> tuple[Wave, Reference]:
     """Foreign shapes, aberrant or ventricular, come from ``donor``."""
-    signal, time = np.zeros((seconds + 8) * SECOND), np.arange((seconds + 8) * SECOND) / SECOND
+    signal = np.zeros((seconds + 8) * SECOND)
     size = float(np.median([np.ptp(wave) for wave in own.normal]))
     lender = own if own.ventricular and random.random() < 0.5 else donor
     complexes = {
@@ -69,8 +72,8 @@ def splice(
         "ventricular": _resized(lender.ventricular, size, random.uniform(0.9, 1.1), random),
     }
     foci = [_ectopic_p(own.p, random) for _ in range(2)]
-    phase = np.cumsum(random.uniform(4.5, 8) + random.normal(0, 12, len(time))) / SECOND
-    f_waves = np.sin(2 * np.pi * phase) * np.ptp(own.p) * random.uniform(0, 0.5)
+    phase = np.cumsum(random.uniform(4.5, 8) + random.normal(0, 12, len(signal))) / SECOND
+    f_size = np.ptp(own.p) * random.uniform(0, 0.5)
 
     at, samples, symbols = SECOND, [], []
     for rr_s, atria, ventricles in _rhythm(scene, random):
@@ -79,7 +82,10 @@ def splice(
         if at > seconds * SECOND:
             break
         if atria == "fibrillating":
-            signal[at - rr : at] += f_waves[at - rr : at]
+            signal[at - rr : at] += f_size * np.sin(2 * np.pi * phase[at - rr : at])
+        elif atria == "fluttering":
+            cycles = round(rr_s / _FLUTTER_S)
+            signal[at - rr : at] += f_size * np.sin(np.linspace(0, 2 * np.pi * cycles, rr))
         elif atria != "silent":
             p = own.p if atria == "sinus" else foci[random.random() < 0.15]
             signal[at - _P_ONSET :][: len(p)] += p * random.normal(1, 0.12)
@@ -141,6 +147,14 @@ def _rhythm(scene: str, random: np.random.Generator) -> Iterator[Beat]:
                 if random.random() < 0.03:
                     yield Beat(mean * v_coupling, "fibrillating", "ventricular")
                 yield Beat(mean * random.lognormal(0, spread), "fibrillating")
+        elif scene == "flutter":
+            ratio = random.integers(2, 5)
+            for _ in range(20 * beats):
+                ratio = random.integers(2, 6) if random.random() < 0.5 else ratio
+                yield Beat(_FLUTTER_S * (ratio + random.normal(0, 0.15)), "fluttering")
+        elif scene == "sinus arrhythmia" and random.random() < 0.1:
+            escape = base * uniform(1.2, 1.7)  # the sinus node halts, and the junction stands in
+            yield from (Beat(escape * random.normal(1, 0.02), "silent") for _ in range(beats))
         elif scene == "block":
             for _ in range(beats if between > 2 else 1):
                 yield from (Beat(sinus(), "sinus", "silent"), Beat(sinus(), "sinus"))

@@ -77,6 +77,9 @@ def _variants(
     yield "as recorded", leads, reference
     yield "second lead", leads[::-1], reference
     yield "noise", [_with_noise(leads[0], reference, noises, 1.5, random)], reference
+    bursts = np.repeat(random.random(len(leads[0]) // 5000 + 1) < 0.3, 5000)[: len(leads[0])]
+    noisy = _with_noise(leads[0], reference, noises, 5, random)
+    yield "bursts of noise", [np.where(bursts, noisy, leads[0])], reference
     for up in (random.integers(16, 20), random.integers(21, 26)):
         angle = random.uniform(0, 2 * np.pi)
         turned = np.cos(angle) * leads[0] + np.sin(angle) * leads[1]

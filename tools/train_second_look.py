@@ -4,18 +4,14 @@ python -m tools.train_second_look
 """
 
 import json
-import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.neural_network import MLPClassifier
 
 from beatwarp.evaluation import Score, score, true_classes
 from beatwarp.evaluation.scoring import LEARNING_S
@@ -29,61 +25,29 @@ from beatwarp.second_look.evidence import (
 )
 from beatwarp.second_look.examples import Examples, describe
 from beatwarp.second_look.groups import chip_families
-from beatwarp.second_look.nearby import Mask
 from beatwarp.second_look.network import Network, Networks
-from beatwarp.second_look.rhythm import Evidence
+from beatwarp.second_look.opinion import opinions
 from bench._common import DATA, print_table
 from bench.labels import family_figures, print_families
 
-from .second_look_rhythms import SCENES
+from .second_look_fitting import Lesson, cross_fit, fit_enrolled, fit_general
 from .second_look_trials import FOLDS, Trial, trials
 
 WEIGHTS = Path(str(files("beatwarp.second_look") / "weights.json"))
-_MOST_OF_A_KIND = 150
-"""A trial lends at most so many beats of a class, so that no one person dominates."""
-
-
-class Lesson(NamedTuple):
-    """Beats of one trial that a network learns from."""
-
-    fold: int
-    evidence: Evidence
-    answers: NDArray[np.int64]
-    weights: NDArray[np.float64]
-
-
-def lesson(trial: Trial, evidence: Evidence, answers: Mask, kinds: Sequence[Mask]) -> Lesson:
-    """Draws some beats of each of ``kinds``. ``answers`` has a row for each output."""
-    random, weights = np.random.default_rng(0), np.zeros(answers.shape[1])
-    for kind in kinds:
-        drawn = random.permutation(np.flatnonzero(kind))[:_MOST_OF_A_KIND]
-        weights[drawn] = np.sqrt(kind.sum() / max(len(drawn), 1))
-    weights *= 2 if trial.kind == "as recorded" else 0.5 if trial.kind in SCENES else 1
-    drawn = np.flatnonzero(weights)
-    evidence = {name: values[drawn] for name, values in evidence.items()}
-    return Lesson(trial.fold, evidence, answers.T[drawn].astype(np.int64), weights[drawn])
-
-
-def fit(lessons: Sequence[Lesson], units: int, members: int) -> Network:
-    """Averages several networks into a wider one, which depends less on the seed."""
-    names = list(lessons[0].evidence)
-    evidence = {name: np.concatenate([each.evidence[name] for each in lessons]) for name in names}
-    answers = np.concatenate([each.answers for each in lessons])
-    weights = np.concatenate([each.weights for each in lessons])
-    table = np.stack(list(evidence.values()))
-    blank = Network(names, np.nanmean(table, 1), np.nanstd(table, 1), table[:0], table[:0])
-    hidden, output, bias = [], [], 0
-    for seed in range(members):
-        model = MLPClassifier(
-            units, alpha=0.1, batch_size=512, learning_rate_init=0.004, max_iter=12
-        )
-        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            model.set_params(random_state=seed)
-            model.fit(blank.inputs(evidence), answers.squeeze(), weights / weights.mean())
-        hidden.append(np.column_stack([model.coefs_[0].T, model.intercepts_[0]]))
-        output.append(model.coefs_[1].T / members)
-        bias += model.intercepts_[1] / members
-    return blank._replace(hidden=np.vstack(hidden), output=np.column_stack([*output, bias]))
+ENROLLED_TERMS = {
+    "enrolled_v": (
+        ("v_score", "v_share"),
+        ("shape_to_v", "beat_to_v", "distance"),
+        ("shape_to_others", "beat_to_others", "distance"),
+    ),
+    "enrolled_s": (
+        ("s_score", "s_share", "s_shortfall", "s_excess"),
+        ("atria_to_s", "rhythm_to_s"),
+        ("atria_to_n", "rhythm_to_n"),
+    ),
+}
+ENROLLED_MISS_COST = 0.5
+"""A user who has annotated beats expects few false labels most of all."""
 
 
 def classes_of(trial: Trial) -> NDArray[np.str_]:
@@ -104,8 +68,8 @@ def general_lessons(trial: Trial) -> dict[str, Lesson]:
     early = (rhythm["against_slow"] > 0.15) | (rhythm["rebound"] > 0.1)
     v_kinds = [is_v, is_false, is_s, is_n & normal, is_n & ~normal]
     return {
-        "v": lesson(trial, shape, np.stack([is_v, is_false]), v_kinds),
-        "s": lesson(trial, rhythm, is_s[None], [is_s, is_n & early, is_n & ~early]),
+        "v": Lesson.draw(trial, shape, [is_v, is_false], v_kinds),
+        "s": Lesson.draw(trial, rhythm, [is_s], [is_s, is_n & early, is_n & ~early]),
     }
 
 
@@ -117,44 +81,37 @@ def examples_of(trial: Trial, networks: Networks) -> Examples:
     )
 
 
-def enrolled_lessons(trial: Trial, examples: Examples, networks: Networks) -> dict[str, Lesson]:
-    ((_, opinion),) = settle.opinions(trial.leads[0], trial.events, networks)
-    kinship = examples.kinship(describe(opinion.stretch, opinion.evidence))
-    evidence = settle.enrolled_evidence(opinion.scores, kinship, opinion.stretch.groups)
+def enrolled_lessons(trial: Trial, networks: Networks) -> dict[str, Lesson]:
+    ((_, opinion),) = opinions(trial.leads[0], trial.events, networks)
+    evidence = examples_of(trial, networks).kinship(describe(opinion)) | opinion.evidence
+    evidence |= {"v_score": opinion.scores[0], "s_score": opinion.scores[2]}
     later = trial.events["sample"] >= LEARNING_S * SAMPLE_RATE_HZ
     is_n, is_s, is_v, is_false = ((classes_of(trial) == name) & later for name in "NSVO")
     like_v, _, like_s = opinion.scores > -3
     v_kinds = [is_v, is_false, is_s, is_n & like_v, is_n & ~like_v]
     return {
-        "enrolled_v": lesson(trial, evidence, is_v[None], v_kinds),
-        "enrolled_s": lesson(trial, evidence, is_s[None], [is_s, is_n & like_s, is_n & ~like_s]),
+        "enrolled_v": Lesson.draw(trial, evidence, [is_v], v_kinds),
+        "enrolled_s": Lesson.draw(trial, evidence, [is_s], [is_s, is_n & like_s, is_n & ~like_s]),
     }
 
 
-def fit_folds(lessons: Sequence[dict[str, Lesson]], units: int) -> list[Networks]:
-    """Networks that have not seen each fold, and last those that have seen all."""
-    return [
-        {
-            name: fit(
-                [each[name] for each in lessons if each[name].fold != fold],
-                units,
-                members=4 if fold == len(FOLDS) else 1,
-            )
-            for name in lessons[0]
-        }
-        for fold in range(len(FOLDS) + 1)
-    ]
-
-
 def train(all_trials: Sequence[Trial]) -> list[Networks]:
-    general = fit_folds([general_lessons(trial) for trial in all_trials], units=16)
-    # The enrolled networks learn how far to trust the others on a person whom those never saw.
-    examples = [examples_of(trial, general[trial.fold]) for trial in all_trials]
-    lessons = [
-        enrolled_lessons(trial, own, general[trial.fold])
-        for trial, own in zip(all_trials, examples, strict=True)
-    ]
-    return [a | b for a, b in zip(general, fit_folds(lessons, units=8), strict=True)]
+    """Networks that have not seen each fold, and last those that have seen all."""
+    lessons = [general_lessons(trial) for trial in all_trials]
+    folds: list[Networks] = [{} for _ in range(len(FOLDS) + 1)]
+
+    def learn(name: str, fit: Callable[[Lesson], Network], miss_cost: float) -> None:
+        fitted = cross_fit(Lesson.joined([each[name] for each in lessons]), fit, miss_cost)
+        for networks, each in zip(folds, fitted, strict=True):
+            networks[name] = each
+
+    for name in ("v", "s"):
+        learn(name, fit_general, miss_cost=1)
+    # The enrolled rules learn how far to trust the networks on a person whom those never saw.
+    lessons = [enrolled_lessons(trial, folds[trial.fold]) for trial in all_trials]
+    for name, terms in ENROLLED_TERMS.items():
+        learn(name, partial(fit_enrolled, terms=terms), ENROLLED_MISS_COST)
+    return folds
 
 
 def save(networks: Networks) -> None:
@@ -174,8 +131,9 @@ def report(all_trials: Sequence[Trial], folds: Sequence[Networks]) -> None:
     for trial in all_trials:
         networks, samples = folds[trial.fold], trial.events["sample"]
         look = partial(second_look, trial.events, trial.leads[0], networks=networks)
-        verdicts = {"one lead": look(), "enrolled": look(examples=examples_of(trial, networks))}
+        verdicts = {"one lead": look()}
         if trial.leads[1:]:
+            verdicts["enrolled"] = look(examples=examples_of(trial, networks))
             verdicts["two leads"] = look(other_leads=trial.leads[1:])
         for way, verdict in verdicts.items():
             scores[trial.kind, way] += score(trial.reference, samples, verdict.label)

@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.contract.messages import Label
-from .evidence import Stretch
 from .nearby import Mask
+from .opinion import Opinion, S
 from .rhythm import Evidence
 from .shapes import Floats, dot, products, unit
 
 _RHYTHM = {"suddenness": 0.5, "rebound": 0.7, "against_middle": 1, "interval": 0.7, "unrest": 0.1}
 """The evidence that describes a beat's rhythm, each with its weight."""
 _OUTLINE, _P_WAVE, _CONTEXT = slice(0, 49), slice(49, 65), slice(65, 70)
-DESCRIPTION_LENGTH = _CONTEXT.stop
+DESCRIPTION_LENGTH = _CONTEXT.stop + 1
 MOST_OF_A_LABEL = 400
 
 
@@ -52,17 +52,24 @@ class Examples(NamedTuple):
             ("atria_to_n", atria, is_n),
         ):
             evidence[name] = _nearest(distances, among)
-        for name, among in (("v_share", is_v), ("s_share", is_s)):
-            share = np.log((among.sum() + 0.5) / (len(among) + 1))
-            evidence[name] = np.full(len(descriptions), share, np.float32)
+        # How the general rule for S fared on this wearer.
+        chance = self.descriptions[:, -1].clip(0, 1)
+        for name, ratio in (
+            ("v_share", (is_v.sum() + 0.5) / (len(is_v) + 1)),
+            ("s_share", (is_s.sum() + 0.5) / (len(is_s) + 1)),
+            ("s_shortfall", (is_s.sum() + 2) / (chance[~is_v].sum() + 2)),
+            ("s_excess", chance[is_n].sum() + 1),
+        ):
+            evidence[name] = np.full(len(descriptions), np.log(ratio), np.float32)
         return evidence
 
 
-def describe(stretch: Stretch, evidence: Evidence) -> Floats:
-    """Each beat's outline and size, P wave and rhythm, whatever the gain."""
+def describe(opinion: Opinion) -> Floats:
+    """Each beat's outline and size, P wave, rhythm, and chance of being S, whatever the gain."""
+    stretch, evidence = opinion.stretch, opinion.evidence
     rhythm = [np.nan_to_num(evidence[name]) * weight for name, weight in _RHYTHM.items()]
     parts = [unit(stretch.outlines), 0.2 * evidence["size"], unit(stretch.p_waves), *rhythm]
-    return np.column_stack(parts).astype(np.float32)
+    return np.column_stack([*parts, (1 + np.tanh(opinion.scores[S] / 2)) / 2]).astype(np.float32)
 
 
 def _squared_distances(rows: Floats, others: Floats) -> Floats:
@@ -71,4 +78,4 @@ def _squared_distances(rows: Floats, others: Floats) -> Floats:
 
 
 def _nearest(distances: Floats, among: Mask) -> Floats:
-    return np.log(distances[among].min(axis=0, initial=1) + np.float32(0.002))
+    return np.log(distances[among].min(axis=0, initial=1).clip(0) + np.float32(0.002))

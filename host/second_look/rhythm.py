@@ -55,6 +55,16 @@ def runs(before: Floats, conducted: Mask) -> Evidence:
         "against_slow": (slow - before).clip(-0.5, 1.2),
         "against_minutes": (median(before, steady, 160) - before).clip(-0.9, 0.9),
     }
+    # Ectopy repeats its intervals one, two or three beats on. Fibrillation does not.
+    echo = np.fmin.reduce([np.abs(before - shifted(before, -lag)) for lag in (1, 2, 3)])
+    change = np.abs(before - shifted(before, -1))
+    evidence |= {
+        "disorder": np.log(quantiles(echo, steady, 32, 0.6)[0] + 0.004),
+        "near_disorder": np.log(quantiles(echo, steady, 6, 0.5)[0] + 0.004),
+        "lasting_unrest": np.log(median(change, steady, 64) + 0.01),
+        "next_change": (shifted(before, 2) - shifted(before, 1)).clip(-0.9, 0.9),
+        "last_change": (shifted(before, -2) - shifted(before, -1)).clip(-0.9, 0.9),
+    }
     known = np.where(steady, before, np.float32(np.nan))
     for name, step in (("onset", -1), ("end", 1)):
         jump, beats = _run_edge(before, known, step)

@@ -1,26 +1,21 @@
-"""Judges each lead on its own, a stretch at a time, and settles on what the leads say together."""
+"""Settles each beat's label from what all leads say, and from the wearer's annotated beats."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..model.contract.messages import Label
-from .evidence import Stretch, atrial_evidence, normal_beats, ventricular_evidence
 from .examples import Examples, describe
 from .families import families
-from .groups import Indices, chip_families, pooled, sums
+from .groups import Indices, sums
 from .network import Networks, trained
-from .rhythm import Evidence
+from .opinion import NOISE, Opinion, S, V, Words, opinions
 from .shapes import Floats, unit
 
-Words = NDArray[np.int16]
-
-STRETCH_BEATS = 4096
-"""The most beats that are judged together. Each stretch finds its own normal beat."""
-VOTE = 0.3
-"""The share of a beat's V score that is the mean of its group's."""
+_DILUTION = 1.5
+"""A V beat can look normal in one lead, so a mean over many leads is raised by up to this."""
 
 
 class Verdict(NamedTuple):
@@ -30,15 +25,22 @@ class Verdict(NamedTuple):
     label: NDArray[np.uint8]
 
 
-class Opinion(NamedTuple):
-    """What one lead says of the beats of a stretch."""
+class _Poll:
+    """The leads' scores, weighted by trust."""
 
-    stretch: Stretch
-    evidence: Evidence
-    scores: Floats
-    """Rows of log odds: that a beat is V, that it is noise, and else that it is S."""
-    trust: Floats
-    """The weight of this lead at each beat."""
+    def __init__(self, beats: int) -> None:
+        self._votes, self._trust, self._squares = np.zeros((3, 3, beats), np.float32)
+
+    def add(self, beats: slice, opinion: Opinion, least_trust: float = 0) -> None:
+        trust = opinion.trust + least_trust
+        self._votes[:, beats] += trust * opinion.scores
+        self._trust[:, beats] += trust
+        self._squares[:, beats] += trust**2
+
+    def scores(self) -> Floats:
+        scores = self._votes / self._trust
+        scores[V] += _DILUTION * (1 - self._squares[V] / self._trust[V] ** 2)
+        return scores
 
 
 def second_look(
@@ -57,27 +59,30 @@ def second_look(
     if not len(events):
         return Verdict(np.zeros(0, np.int32), np.zeros(0, np.uint8))
     networks = networks or trained()
-    votes, trust = np.zeros((3, len(events)), np.float32), np.zeros(len(events), np.float32)
+    poll, unjudged = _Poll(len(events)), np.zeros(len(events), bool)
     groups: Indices = np.zeros(len(events), np.intp)
     centres: list[Floats] = []
     kinships = []
     for beats, opinion in opinions(words, events, networks):
-        trust[beats] = opinion.trust + 1e-6
-        votes[:, beats] = opinion.scores * trust[beats]
-        groups[beats] = opinion.stretch.groups + sum(map(len, centres))
-        centres.append(unit(sums(unit(opinion.stretch.outlines), opinion.stretch.groups)))
+        poll.add(beats, opinion, least_trust=0.1)
+        stretch, unjudged[beats] = opinion.stretch, opinion.unjudged
+        groups[beats] = stretch.groups + sum(map(len, centres))
+        centres.append(unit(sums(unit(stretch.outlines), stretch.groups)))
         if examples:
-            kinships.append((beats, examples.kinship(describe(opinion.stretch, opinion.evidence))))
+            distance = {"distance": opinion.evidence["distance"]}
+            kinships.append((beats, examples.kinship(describe(opinion)) | distance))
     for lead in other_leads:
         for beats, opinion in opinions(lead, events, networks):
-            trust[beats] += opinion.trust
-            votes[:, beats] += opinion.scores * opinion.trust
+            poll.add(beats, opinion)
 
-    scores = votes / trust
+    scores = poll.scores()
     for beats, kinship in kinships:
-        evidence = enrolled_evidence(scores[:, beats], kinship, groups[beats])
-        scores[0, beats], scores[2, beats] = (networks[f"enrolled_{x}"](evidence)[0] for x in "vs")
-    labels = decide(scores, events)
+        evidence = kinship | {"v_score": scores[V, beats], "s_score": scores[S, beats]}
+        scores[V, beats] = networks["enrolled_v"](evidence)[0]
+        scores[S, beats] = networks["enrolled_s"](evidence)[0]
+    is_noise = unjudged | (scores[NOISE] > scores[V].clip(0))
+    choices = [Label.Q, Label.V, Label.S]
+    labels = np.select([is_noise, scores[V] > 0, scores[S] > 0], choices, Label.N).astype(np.uint8)
     return Verdict(families(groups, np.vstack(centres), labels), labels)
 
 
@@ -89,41 +94,7 @@ def examples_of(
 ) -> Examples:
     """Keeps the beats whose class is N, S or V, for a second look at another recording."""
     judged = opinions(words, events, networks or trained())
-    descriptions = np.vstack([describe(each.stretch, each.evidence) for _, each in judged])
+    descriptions = np.vstack([describe(each) for _, each in judged])
     known = np.isin(classes, ["N", "S", "V"])
     labels = np.array([Label[name] for name in classes[known]], np.uint8)
     return Examples(descriptions[known], labels).thinned()
-
-
-def opinions(
-    words: Words, events: NDArray[np.void], networks: Networks
-) -> Iterator[tuple[slice, Opinion]]:
-    count = -(-len(events) // STRETCH_BEATS)
-    for number in range(count):
-        beats = slice(len(events) * number // count, len(events) * (number + 1) // count)
-        stretch = Stretch.of(words, events[beats], chip_families(events[beats]))
-        evidence = ventricular_evidence(stretch, normal_beats(stretch))
-        v_score, noise_score = networks["v"](evidence)
-        v_score = (1 - VOTE) * v_score + VOTE * pooled(v_score, stretch.groups)
-        conducted = (np.maximum(v_score, noise_score) < 0) & (events["label"][beats] != Label.Q)
-        evidence |= atrial_evidence(stretch, conducted)
-        scores = np.stack([v_score, noise_score, networks["s"](evidence)[0]])
-        trust = np.exp(-0.5 * evidence["usual_distance"]) * stretch.whole
-        yield beats, Opinion(stretch, evidence, scores, trust)
-
-
-def enrolled_evidence(scores: Floats, kinship: Evidence, groups: Indices) -> Evidence:
-    nearer_to_v = kinship["beat_to_others"] - kinship["beat_to_v"]
-    return kinship | {
-        "v_score": scores[0].clip(-10, 10),
-        "s_score": scores[2].clip(-10, 10),
-        "group_nearer_to_v": pooled(nearer_to_v, groups),
-    }
-
-
-def decide(scores: Floats, events: NDArray[np.void]) -> NDArray[np.uint8]:
-    """What the chip took for noise stays noise."""
-    is_v, is_noise, is_s = scores > 0
-    is_noise = is_noise & (scores[1] > scores[0]) | (events["label"] == Label.Q)
-    choices = [Label.Q, Label.V, Label.S]
-    return np.select([is_noise, is_v, is_s], choices, Label.N).astype(np.uint8)

@@ -6,7 +6,9 @@ from beatwarp.analysis import analyse_recording
 from beatwarp.model.contract.config import GAP
 from beatwarp.model.contract.messages import EVENT, Label
 from beatwarp.recordings import Recording
-from beatwarp.second_look import second_look, settle
+from beatwarp.second_look import second_look
+from beatwarp.second_look.network import trained
+from beatwarp.second_look.opinion import opinions
 from tests.heart import FS, draw, spelled
 
 MIXED = "NNNNNNVNNNNSNNNNNWNNN" * 8
@@ -54,7 +56,7 @@ def test_families_are_the_shapes_and_labels_numbered_by_size_then_time():
 def test_stretches_share_their_families(monkeypatch):
     events, words = analysed(draw(MIXED)[0])
     whole = second_look(events, words)
-    monkeypatch.setattr(settle, "STRETCH_BEATS", 42)
+    monkeypatch.setattr("beatwarp.second_look.opinion.STRETCH_BEATS", 42)
     np.testing.assert_array_equal(second_look(events, words), whole)
 
 
@@ -62,17 +64,21 @@ def test_no_interval_crosses_a_gap():
     signal, samples, _ = draw("N" * 60, [0.85] * 30 + [0.55] + [0.85] * 29)
     events, words = analysed(signal)
     events["after_gap"][30] = True
-    ((_, opinion),) = settle.opinions(words, events, settle.trained())
+    ((_, opinion),) = opinions(words, events, trained())
     assert np.flatnonzero(np.isnan(opinion.stretch.before)).tolist() == [0, 30]
     assert letters(second_look(events, words)) == "N" * len(samples)
 
 
-def test_noise_stays_q_in_a_family_of_its_own():
-    events, words = analysed(draw(MIXED)[0])
-    events["label"][[3, 6]] = Label.Q
+def test_noise_stays_q_in_one_family_but_a_known_shape_is_judged():
+    signal, samples, _ = draw(MIXED)
+    events, words = analysed(signal)
+    for at in samples[[30, 72]]:
+        words[at - 40 : at + 40] = np.random.default_rng(at).normal(0, 150, 80).cumsum()
+    events["label"][[6, 30, 72]] = Label.Q
     family, label = second_look(events, words)
-    assert np.flatnonzero(label == Label.Q).tolist() == [3, 6]
-    assert np.flatnonzero(family == family[3]).tolist() == [3, 6]
+    assert label[6] == Label.V
+    assert np.flatnonzero(label == Label.Q).tolist() == [30, 72]
+    assert np.flatnonzero(family == family[30]).tolist() == [30, 72]
 
 
 def test_a_second_lead_shows_what_the_first_hides():
