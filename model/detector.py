@@ -6,14 +6,17 @@ from numpy.typing import NDArray
 
 from .contract.config import Config
 from .contract.detector import (
+    CLUTTER_DECAY,
     DOUBT_LIMIT,
     DOUBTS,
     FIRST_LEVEL,
     FIRST_RR,
     NOISE_ZERO,
     OVERDUE_SAMPLES,
+    P_WAVE_SAMPLES,
     RIVAL_MARGIN,
     SLOWEST_RR,
+    SPAN_MARGIN,
 )
 from .contract.messages import DETECTION
 from .contract.timing import (
@@ -41,17 +44,22 @@ _VERDICT = np.dtype([("doubt", np.int16), ("rr_before", np.int16), ("noise", np.
 
 
 @njit(cache=True, inline="always")
-def _look_ahead(peaks: np.recarray, index: int, level: int) -> tuple[int, int, int, int]:
-    """Gives the tallest later peak, the height expected of a beat, and the likely next beat."""
+def _look_ahead(peaks: np.recarray, index: int) -> tuple[int, int]:
+    """Gives the end of the later peaks that are known in time, and the tallest's height."""
     time, end, tallest = peaks[index].time, index + 1, 0
     while end < len(peaks) and peaks[end].time + HOLD_SAMPLES < time + LOOK_AHEAD_SAMPLES:
         tallest = max(tallest, peaks[end].height)
         end += 1
-    expected = min(level, tallest)
+    return end, tallest
+
+
+@njit(cache=True, inline="always")
+def _rival(peaks: np.recarray, index: int, end: int, expected: int) -> tuple[int, int]:
+    """The height of the likely next beat, and the time until it."""
     for later in range(index + 1, end):
         if peaks[later].height >= expected - RIVAL_MARGIN:
-            return tallest, expected, peaks[later].height, peaks[later].time - time
-    return tallest, expected, 0, LOOK_AHEAD_SAMPLES
+            return peaks[later].height, peaks[later].time - peaks[index].time
+    return 0, LOOK_AHEAD_SAMPLES
 
 
 @njit(cache=True)
@@ -61,26 +69,33 @@ def _judge(
     for index, verdict in enumerate(verdicts):
         peak = peaks[index]
         height = peak.height
-        tallest, expected, rival, until = _look_ahead(peaks, index, state.level)
+        end, tallest = _look_ahead(peaks, index)
         since = min(peak.time - state.last_time, LONGEST_RR)
+        state.valleys += (peak.valley - state.valleys) >> 2
+        dip = max(state.valleys, peak.dip)
         if peak.after_gap:
             state.after_gap = True
-            state.level = max(state.level, tallest)
+            state.level = max(state.level, tallest, height)
+            state.valleys = dip
+        expected = min(state.level, tallest)
+        rival, until = _rival(peaks, index, end, expected)
         level = state.level if since < OVERDUE_SAMPLES else min(state.level, max(tallest, height))
-        state.valleys += (peak.valley - state.valleys) >> 2
         beat_length = np.int64(LOG[state.rr])
+        since_in_rr, until_in_rr = LOG[since] - beat_length, LOG[until] - beat_length
+        span_in_rr = LOG[since + until] - beat_length
+        over_last, over_rival = height - state.last_height, height - rival
 
         evidence = (  # in the order of DOUBTS
-            height - expected,
             height - state.level,
             height - level,
-            height - min(state.last_height, rival),
             height - state.clutter,
             height - state.valleys,
-            height - max(state.valleys, peak.dip),
-            LOG[since] - beat_length,
-            LOG[until] - beat_length,
-            since,
+            height - dip,
+            since_in_rr,
+            over_last + (since >> 1),
+            max(over_rival, until - P_WAVE_SAMPLES),
+            over_rival + until_in_rr,
+            max(over_last, over_rival, span_in_rr - SPAN_MARGIN),
         )
         doubt = 0
         for row, value in enumerate(evidence):
@@ -92,10 +107,12 @@ def _judge(
             if not state.after_gap:
                 verdict.rr_before = since
                 state.rr += (min(since, SLOWEST_RR) - state.rr) >> 3
-            verdict.noise = min(max(2 * (NOISE_ZERO - state.level + state.valleys), 0), 255)
+            state.clutter = max(state.clutter - CLUTTER_DECAY, 0)
             state.last_time, state.last_height, state.after_gap = peak.time, height, False
         else:
             state.clutter += (height - state.clutter) >> 2
+        noise = NOISE_ZERO + state.valleys + state.clutter - 2 * state.level
+        verdict.noise = min(max(2 * noise, 0), 255)
 
 
 class Judge:
@@ -121,7 +138,7 @@ class Detector:
         self._peaks, self._judge = Peaks(), Judge()
         self._waiting = np.zeros(0, PEAK)
         self._held = np.zeros(0, DETECTION)
-        self._judged_until = -LOOK_AHEAD_SAMPLES
+        self._judged_until, self._noise = -LOOK_AHEAD_SAMPLES, 0
 
     def process(self, filtered: Filtered, floor: int) -> NDArray[np.void]:
         """Takes the next filtered samples, and gives the beats that they release."""
@@ -136,14 +153,19 @@ class Detector:
         found["sample"] = peaks["sample"][chosen]
         found["centre"] = peaks["time"][chosen] - CENTRE_LEAD
         found["rr_before"] = verdicts["rr_before"][chosen]
-        found["noise"] = verdicts["noise"][chosen]
 
         beats = np.concatenate([self._held, found])
         following = beats["rr_before"][1:]
         beats["rr_after"][:-1] = np.where(following < WAIT_SAMPLES, following, 0)
-        # All but the last are released by the beat after them.
-        held = np.count_nonzero(
-            beats["centre"][-1:] + CENTRE_LEAD + WAIT_SAMPLES >= self._judged_until
-        )
+
+        # A beat leaves with the noise as it stands after the last peak that it waits for.
+        times = beats["centre"] + CENTRE_LEAD
+        ends = times + WAIT_SAMPLES
+        ends[:-1] = np.minimum(ends[:-1], times[1:] + 1)
+        noises = np.append(self._noise, verdicts["noise"])
+        beats["noise"] = noises[np.searchsorted(peaks["time"][:count], ends)]
+        self._noise = noises[-1]
+
+        held = np.count_nonzero(ends[-1:] >= self._judged_until)
         released, self._held = np.split(beats, [len(beats) - held])
         return released

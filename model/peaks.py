@@ -13,7 +13,7 @@ PEAK = np.dtype(
         ("time", np.int64),  # of the envelope's maximum
         ("sample", np.int64),  # where the input bends most near it: the R wave of a beat
         ("height", np.int16),  # a logarithm, like the next two
-        ("valley", np.int16),  # the lowest envelope since the end of the last hold
+        ("valley", np.int16),  # the lowest envelope between the peak before and this one
         ("dip", np.int16),  # the lowest envelope in this peak's own hold
         ("after_gap", np.bool_),  # a gap lies between the peak before and this one
     ],
@@ -52,11 +52,12 @@ def _pick(
     for i, value in enumerate(envelope):
         state.gap_since_best |= gap[i]
         if value > state.last and value > state.best:
+            state.valley = min(state.valley, state.dip)
             state.best, state.best_time, state.dip = value, state.now, value
             state.gap_before_best |= state.gap_since_best
             state.gap_since_best = False
         state.last = value
-        state.valley, state.dip = min(state.valley, value), min(state.dip, value)
+        state.dip = min(state.dip, value)
 
         if state.best and state.now == state.best_time + HOLD_SAMPLES:
             if state.best >= floor >> 2:
@@ -67,7 +68,7 @@ def _pick(
                 peak.height, peak.valley, peak.dip = state.best, state.valley, state.dip
                 state.gap_before_best = False
                 count += 1
-            state.best, state.valley = 0, value
+            state.best, state.valley = 0, _TOP
         state.now += 1
     return count
 

@@ -101,6 +101,12 @@ def hard_signals():
     for bpm in (20, 30, 45, 120, 200, 300):
         steady = rhythm(bpm)
         hard[f"{bpm} beats a minute"] = Hard(ecg(steady, squeeze=min(60 / bpm, 1) ** 0.7), steady)
+    run = np.concatenate([beats[:10], np.arange(beats[10], beats[25] - 200, 90), beats[25:]])
+    hard["sudden run of 240 a minute"] = Hard(ecg(run, squeeze=0.4), run)
+    peaked = ecg(rhythm(50)) + np.exp(
+        -0.5 * ((np.arange(LENGTH)[:, None] - rhythm(50) - 110) / 15) ** 2
+    ).sum(axis=1)
+    hard["T waves as tall as R"] = Hard(peaked, rhythm(50))
     for margin in (25, 60, 170):
         strip = np.linspace(margin, 10 * SECOND - 1 - margin, 12).astype(int)
         hard[f"strip with beats {margin} samples from its ends"] = Hard(

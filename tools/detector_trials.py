@@ -47,12 +47,20 @@ def trials(data: Path) -> Iterator[tuple[str, Trial]]:
         yield "gain steps", _with_gain_steps(thirds[0].cut(0, EXCERPT // 2), random)
         yield "pauses", _with_pauses(thirds[1].cut(0, EXCERPT // 2), random)
         yield "fast runs", _with_fast_runs(thirds[2].cut(0, EXCERPT // 4), random)
-        yield "tall T waves", _with_tall_t_waves(thirds[0].cut(0, EXCERPT // 4), random)
+        for turn, start in enumerate(random.integers(0, len(first) - 20 * SECOND, 18)):
+            short = whole._replace(signal=(first, first, second)[turn % 3]).cut(start, 15 * SECOND)
+            short.scored[:36] = short.scored[-36:] = False
+            if len(short.beats) > 5 and short.scored[36:-36].all():
+                short = _with_tall_t_waves(short, random) if turn < 14 else short
+                kind = "tall T waves" if turn < 14 else "slow rhythm"
+                yield kind, _slowed(short, random) if turn >= 8 else short
         for start in random.integers(0, len(first) - 10 * SECOND, 12):
             strip = whole.cut(start, 10 * SECOND)
             strip.scored[:36] = strip.scored[-36:] = False
             yield "strips", strip._replace(signal=strip.signal * random.choice([0.1, 0.5, 1, 5]))
-        yield "hum", _hum(random)
+        for _ in range(3):
+            yield "fast rhythm", _fast(whole, random)
+            yield "hum", _hum(random)
 
 
 def _leads(record: Path) -> NDArray[np.float64]:
@@ -115,13 +123,40 @@ def _with_fast_runs(trial: Trial, random: np.random.Generator) -> Trial:
     return trial._replace(beats=beats)
 
 
+def _fast(trial: Trial, random: np.random.Generator) -> Trial:
+    """Repeats one beat at 220 to 320 a minute, with its P and T waves squeezed to fit."""
+    at, lengths = (
+        random.choice(trial.beats[5:-5]),
+        random.integers(70, 95) + random.integers(-2, 3, 40),
+    )
+    source = trial.signal[at - 80 : at + 140]
+    source = source - np.linspace(source[0], source[-1], len(source))
+    places = [np.interp(np.arange(n), [0, 20, 50, n], [0, 65, 95, 220]) for n in lengths]
+    signal = np.interp(np.concatenate(places), np.arange(len(source)), source)
+    qrs = np.abs(np.concatenate(places) - 80)
+    signal = signal * np.interp(qrs, [15, 35], [1, 0.5]) + random.normal(0, 2, len(signal))
+    return Trial(signal, np.cumsum(lengths) - lengths + 35, np.ones(len(signal), np.bool_))
+
+
 def _with_tall_t_waves(trial: Trial, random: np.random.Generator) -> Trial:
-    """Adds half a sine of 180 ms, up to 1.2 times as tall as the QRS complex."""
-    wave = _qrs_size(trial) * random.uniform(0.5, 1.2) * np.sin(np.linspace(0, np.pi, 65))
-    delay = random.integers(50, 80)
-    for at in trial.beats[:-2]:
-        trial.signal[at + delay :][: len(wave)] += wave
-    return trial
+    """Adds a bell of either sign, up to 1.2 times as tall as the QRS complex."""
+    height = _qrs_size(trial) * random.uniform(0.3, 1.2) * random.choice([-1, 1])
+    delay = np.median(np.diff(trial.beats)) ** 0.5 * random.uniform(5, 7)
+    after = np.arange(len(trial.signal))[:, None] - trial.beats - delay
+    bells = np.exp(-0.5 * (after / random.uniform(11, 18)) ** 2).sum(axis=1)
+    return trial._replace(signal=trial.signal + height * bells)
+
+
+def _slowed(trial: Trial, random: np.random.Generator) -> Trial:
+    """Lengthens each long diastole by up to 1.5 s of a little noise."""
+    extra = random.integers(SECOND // 4, 3 * SECOND // 2)
+    places = np.repeat(trial.beats[1:][np.diff(trial.beats) > 240] - 85, extra)
+    noise = random.normal(0, _qrs_size(trial) * 0.01, len(places))
+    return Trial(
+        np.insert(trial.signal, places, trial.signal[places] + noise),
+        trial.beats + np.searchsorted(places, trial.beats),
+        np.insert(trial.scored, places, True),
+    )
 
 
 def _hum(random: np.random.Generator) -> Trial:

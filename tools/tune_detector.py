@@ -28,16 +28,19 @@ COSTS = {
     "other speeds": 1.0,
     "gain steps": 1.5,
     "pauses": 3.0,
-    "fast runs": 1.5,
+    "fast runs": 2.0,
+    "fast rhythm": 2.0,
     "tall T waves": 1.0,
+    "slow rhythm": 3.0,
     "strips": 3.0,
     "hum": 20.0,
 }
 """What one wrong verdict costs in each kind of trial."""
-MARGIN = 64
+MARGIN = 96
 """A verdict this near the limit counts as partly wrong, which favours tables with room to spare."""
 MATCH_SAMPLES = 54
-LOWEST, HIGHEST, STEPS = (-200, 1, 0), (300, 127, 15), (8, 10, 1)
+LOWEST, HIGHEST, STEPS = (-200, 1, 1), (300, 127, 16), (6, 6, 0.4)
+"""For the knee, the limit and the weight, which steps in powers of two."""
 
 
 class Case(NamedTuple):
@@ -75,7 +78,10 @@ def search(cases: list[Case], table: NDArray[np.int64], rounds: int) -> NDArray[
         while not move.any():
             chosen = random.random(table.shape) < 2.5 / table.size
             move = np.rint(chosen * random.normal(0, STEPS, table.shape)).astype(np.int64)
-        other = np.clip(table + move, LOWEST, HIGHEST)
+        other = table + move
+        other[:, 2] = table[:, 2] * 2.0 ** move[:, 2]
+        other[:, 1] = other[:, 1] * 2.0 ** -move[:, 2]
+        other = other.clip(LOWEST, HIGHEST)
         if (cost := loss(other)) < least:
             table, least = other, cost  # and the same move is tried again
         else:

@@ -11,9 +11,9 @@ from ..engine import Engine, Program
 from ..filter import Filtered
 from .judge import Judge
 from .peaks import Peaks
-from .release import Release
 
 _RAM_WORDS = 256
+"""Enough for the variables, the queue of peaks and the ring of curvatures."""
 
 
 def detector_program(first_sample: int = 0) -> Program:
@@ -24,8 +24,7 @@ def detector_program(first_sample: int = 0) -> Program:
     now, now_high = p.variable(first_sample & 0xFFFF), p.variable(first_sample >> 16)
     envelope = p.variable()
     peaks = Peaks(p, now)
-    release = Release(p, now, now_high)
-    judge = Judge(p, peaks, release)
+    judge = Judge(p, peaks, now_high)
 
     with p.Loop():
         p.set(envelope, envelopes)

@@ -10,6 +10,7 @@ from ...model.contract.timing import (
 )
 from ..engine import Program, Value
 
+_TOP = 32767
 _RING = 1 << (HOLD_SAMPLES + ENVELOPE_DELAY + R_REACH).bit_length()
 _QUEUE = 1 << (LOOK_AHEAD_SAMPLES // (HOLD_SAMPLES + 1)).bit_length()
 
@@ -49,7 +50,8 @@ class Peaks:
         return number + octaves
 
     def remember(self, gap: Value, curvature: Value) -> None:
-        self._p.set(self._gap_since_best, self._gap_since_best | gap)
+        with self._p.If(gap != 0):
+            self._p.set(self._gap_since_best, 1)
         self._p.set(self._curvature[self.now & (_RING - 1)], curvature)
 
     def step(self, value: Value, lowest: Value) -> None:
@@ -66,22 +68,22 @@ class Peaks:
             p.set(gap_before_best, gap_before_best | gap_since_best)
             p.set(gap_since_best, 0)
         p.set(last, value)
-        p.set(dip, value.at_most(dip))
+        with p.If(value < dip):
+            p.set(dip, value)
 
         with p.If((self.now == known_at) & (best != 0)):
             with p.If(best >= lowest):
                 self._find_r_wave()
                 p.set(best, self.logarithm(best))
                 p.set(self.height[self.end], best)
-                p.set(self.valley[self.end], valley.at_most(dip))
+                p.set(self.valley[self.end], valley)
                 p.set(self.dip[self.end], dip)
                 p.set(self.due[self.end], self.now + (LOOK_AHEAD_SAMPLES - HOLD_SAMPLES))
                 p.set(self.after_gap[self.end], gap_before_best)
                 p.set(self.end, following(self.end))
                 p.set(gap_before_best, 0)
             p.set(best, 0)
-            p.set(valley, value)
-            p.set(dip, value)
+            p.set(valley, _TOP)
 
     def _find_r_wave(self) -> None:
         p = self._p

@@ -6,32 +6,26 @@ from ..engine import Program, Value
 
 
 class Release:
-    """A beat leaves when the next one comes, or when that is given up."""
+    """``send`` gives out the beat that is held, if any, with ``interval`` as its ``rr_after``."""
 
-    def __init__(self, p: Program, now: Value, now_high: Value) -> None:
-        self._p, self._now, self._now_high = p, now, now_high
+    def __init__(self, p: Program, now: Value, now_high: Value, noise: Value) -> None:
+        self._p, self._now, self._now_high, self._noise = p, now, now_high, noise
         self._timing, self._centres = p.stream_out("timing"), p.stream_out("centres")
-        self._held, self._sample, self._centre, self._noise = (p.variable() for _ in range(4))
-        self._rr_before, self._rr_after = p.variable(), p.variable()
-        self._send = p.subroutine(self._send_held)
+        self._held, self._sample, self._centre, self._rr_before = (p.variable() for _ in range(4))
+        self.interval = p.variable()
+        self.send = p.subroutine(self._send)
 
-    def hold(self, sample: Value, rr_before: Value, noise: Value) -> None:
-        """Takes the beat that is judged now, and sends the one before it."""
+    def hold(self, sample: Value) -> None:
+        """Sends the beat before, and takes the one judged now, which ends ``interval``."""
         p = self._p
-        p.set(self._rr_after, rr_before)
-        self._send()
+        self.send()
         p.set(self._sample, sample)
-        p.set(self._noise, noise)
         p.set(self._centre, self._now - LOOK_AHEAD_SAMPLES - CENTRE_LEAD)
-        p.set(self._rr_before, rr_before)
+        p.set(self._rr_before, self.interval)
         p.set(self._held, 1)
+        p.set(self.interval, 0)
 
-    def give_up(self) -> None:
-        """Sends the beat without a next one."""
-        self._p.set(self._rr_after, 0)
-        self._send()
-
-    def _send_held(self) -> None:
+    def _send(self) -> None:
         p, high = self._p, self._p.variable()
         with p.If(self._held != 0):
             p.set(high, self._now_high)
@@ -41,7 +35,7 @@ class Release:
                 "time_low": self._sample,
                 "time_high": high,
                 "rr_before": self._rr_before,
-                "rr_after": self._rr_after,
+                "rr_after": self.interval,
                 "noise": self._noise,
             }
             for name in TIMING_WORDS:

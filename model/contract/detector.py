@@ -14,14 +14,21 @@ OVERDUE_SAMPLES = 896
 RIVAL_MARGIN = 24
 """A later peak is taken for the next beat unless it falls this far short of the expected height."""
 
-NOISE_ZERO = 128
-"""Beats that stand this high above the valleys between peaks have a ``noise`` of 0."""
+P_WAVE_SAMPLES = 130
+"""A peak this shortly before a taller one may be its P wave."""
+SPAN_MARGIN = 48
+"""A peak is not needed between two taller ones that are less than this over one RR apart."""
+CLUTTER_DECAY = 4
+"""Each beat lowers the clutter by this, so that it is forgotten when no other peaks come."""
+
+NOISE_ZERO = 276
+"""Half of ``noise`` is this, less the beats' heights over the valleys and over the clutter."""
 NOISY = 150
 """From this ``noise`` on, a beat's shape cannot be trusted."""
 
 
 class Doubt(NamedTuple):
-    """Evidence that falls short of ``knee`` costs ``weight`` a step, for ``limit`` steps at most."""
+    """Evidence short of ``knee`` costs ``weight``, a power of two, for each of ``limit`` steps."""
 
     knee: int
     limit: int
@@ -32,15 +39,15 @@ DOUBT_LIMIT = 512
 """A peak whose doubts add up to less than this is a beat."""
 
 DOUBTS = {
-    "over_expected": Doubt(-1, 100, 4),
-    "over_level": Doubt(-49, 58, 5),
-    "over_recent_level": Doubt(-57, 75, 12),
-    "over_neighbours": Doubt(0, 109, 2),
-    "over_clutter": Doubt(85, 59, 3),
-    "over_valleys": Doubt(98, 122, 5),
-    "over_floor": Doubt(54, 68, 12),
-    "since_in_rr": Doubt(0, 56, 5),
-    "until_in_rr": Doubt(-1, 22, 4),
-    "since": Doubt(171, 67, 1),
+    "over_level": Doubt(-60, 19, 16),
+    "over_recent_level": Doubt(-62, 52, 16),
+    "over_clutter": Doubt(87, 10, 16),
+    "over_valleys": Doubt(121, 123, 4),
+    "over_dip": Doubt(41, 122, 8),
+    "early": Doubt(-23, 11, 16),
+    "t_wave": Doubt(39, 43, 16),
+    "p_wave": Doubt(0, 17, 16),
+    "weak_and_close": Doubt(-64, 7, 16),
+    "in_between": Doubt(-4, 20, 16),
 }
 """Chosen on DS1 by ``python -m tools.tune_detector``. docs/detector.md explains each."""

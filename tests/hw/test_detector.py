@@ -31,7 +31,7 @@ def check(signal, least_beats, first_sample=BEFORE_THE_WRAP, **case):
 
 
 def test_program_fits_two_block_rams():
-    assert len(detector_program().words) <= 512
+    assert len(detector_program().words) <= 2 * 256
 
 
 def test_real_beats_equal_the_model_in_time_across_the_wrap_of_32_bits():
