@@ -18,8 +18,6 @@ from bench._common import DATA, print_table
 from bench._integers import Floats, integer_distances, z_normalised
 
 CONFIG, SETTINGS = Config(), Settings()
-SETTLING_BEATS = 10
-"""Left out, since the two filters start differently."""
 TOLERANCE = 0.02
 
 
@@ -33,14 +31,15 @@ class Beats(NamedTuple):
         return Beats(self.fixed[chosen], self.exact[chosen])
 
 
-def exact_windows(words: NDArray[np.int16], centres: NDArray[np.int64]) -> Floats:
+def exact_windows(words: NDArray[np.int16], stages: Stages) -> Floats:
     """The shape filter without rounding, and the beat window."""
     sharpen = np.zeros(2 * SHARPEN_LAG + 1)
     sharpen[::SHARPEN_LAG] = -1 / 4, 1, -1 / 4
     taps = np.convolve(np.convolve(np.ones(6) / 2, np.ones(7) / 8), sharpen)
-    shape = lfilter(np.convolve(taps, [0.5, -0.5]), [1, 2.0**-BASELINE_SHIFT - 1], words)
+    steps = lfilter(np.convolve(taps, [0.5, -0.5]), 1, words) * ~stages.filtered.gap
+    shape = lfilter([1], [1, 2.0**-BASELINE_SHIFT - 1], steps)
     offsets = (np.arange(CONFIG.beat_samples) - CONFIG.before_samples) * CONFIG.decimation
-    return np.asarray(shape[centres[:, None] + offsets])
+    return np.asarray(shape.take(stages.detections["centre"][:, None] + offsets, mode="clip"))
 
 
 def exact_radii(beats: Floats) -> NDArray[np.int64]:
@@ -85,9 +84,9 @@ def main() -> None:
     for name in DS2:
         words = chip_samples(open_recording(DATA / "mitdb" / name)).words
         stages = Chip(CONFIG, SETTINGS).trace(words)
-        windows = exact_windows(words, stages.detections["centre"])
+        windows = exact_windows(words, stages)
         for stage, error in stage_errors(stages, windows).items():
-            errors[stage].append(error[SETTLING_BEATS:].astype(np.float32))
+            errors[stage].append(error.astype(np.float32))
         records.append((Beats(stages.beats, z_normalised(windows)), founders(stages.events)))
 
     rng, matches = np.random.default_rng(0), defaultdict(list)
@@ -99,7 +98,7 @@ def main() -> None:
             "32 beats of any record": everyone.take(rng.choice(len(everyone.fixed), CONFIG.slots)),
             "32 beats of the same record": beats.take(own),
         }
-        unseen = np.setdiff1d(np.arange(SETTLING_BEATS, len(beats.fixed)), [*families, *own])
+        unseen = np.setdiff1d(np.arange(len(beats.fixed)), [*families, *own])
         for bank, templates in banks.items():
             matches[bank].append(match(beats.take(unseen), templates))
 

@@ -8,13 +8,11 @@ from bench import fidelity
 from bench._integers import z_normalised
 from tests.beats import demo_words
 
-SETTLED = slice(fidelity.SETTLING_BEATS, None)
-
 
 @pytest.fixture(scope="module")
 def paths():
     stages = Chip(fidelity.CONFIG, fidelity.SETTINGS).trace(demo_words())
-    return stages, fidelity.exact_windows(demo_words(), stages.detections["centre"])
+    return stages, fidelity.exact_windows(demo_words(), stages)
 
 
 @pytest.mark.parametrize(
@@ -27,13 +25,11 @@ def paths():
     ],
 )
 def test_each_stage_follows_its_definition(paths, stage, limit):
-    assert np.abs(fidelity.stage_errors(*paths)[stage][SETTLED]).max() <= limit
+    assert np.abs(fidelity.stage_errors(*paths)[stage]).max() <= limit
 
 
 def test_fixed_point_picks_the_template_of_floating_point(paths):
     stages, windows = paths
     beats = fidelity.Beats(stages.beats, z_normalised(windows))
-    least, picked, _ = fidelity.match(beats, beats.take(fidelity.founders(stages.events)))[
-        SETTLED
-    ].T
+    least, picked, _ = fidelity.match(beats, beats.take(fidelity.founders(stages.events))).T
     assert (picked <= 1.02 * least).mean() >= 0.99
