@@ -1,6 +1,6 @@
 """Wave boundaries against the experts of the QT Database and LUDB, beside NeuroKit2.
 
-python -m bench.waves [marks] [stretch] [speed]
+python -m bench.waves [marks] [stretch] [robustness] [speed]
 """
 
 import sys
@@ -8,15 +8,17 @@ import time
 import tracemalloc
 import warnings
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
+from scipy.signal import resample_poly
 
 from beatwarp.analysis import Analysis, analyse_recording
-from beatwarp.recordings import Recording
+from beatwarp.recordings import Recording, open_recording
 from beatwarp.waves import MARKS, measure
 from beatwarp.waves.marks_file import GivenMarks
 from beatwarp.waves.windows import QRS_ONSET, T_END, Floats, Ints
-from bench._common import best_seconds, print_table
+from bench._common import DATA, best_seconds, print_table
 from bench._waves import (
     HALVES,
     STRETCHES_MS,
@@ -155,6 +157,44 @@ def stretch() -> None:
     print_table(["Half", "Stretched", "Beats", *sizes, "Mean absolute error"], rows)
 
 
+def spoilt(lead: Marked, noise: dict[str, Floats], first: int) -> dict[str, Marked]:
+    """``noise`` is at the lead's rate, and is used from sample ``first``."""
+
+    def at_rate(fs: int) -> Marked:
+        signal, ratio = resample_poly(lead.signal, fs, int(lead.fs), padtype="line"), fs / lead.fs
+        samples = np.rint(lead.samples * ratio).astype(np.int64)
+        return Marked(lead.name, signal, fs, samples, lead.marks * ratio)
+
+    def with_noise(name: str, decibels: float) -> Marked:
+        part = noise[name][first : first + len(lead.signal)]
+        size = lead.signal.std() / part.std() / 10 ** (decibels / 20)
+        return replace(lead, signal=lead.signal + size * part)
+
+    return {
+        "inverted, at 128 Hz": replace(slow := at_rate(128), signal=-slow.signal),
+        "wander at 0 dB": with_noise("bw", 0),
+        "muscle noise at 10 dB": with_noise("ma", 10),
+        "electrode motion at 10 dB": with_noise("em", 10),
+    }
+
+
+def robustness() -> None:
+    noise = {
+        name: resample_poly(open_recording(str(DATA / "nstdb" / name), lead=0).read(), 500, 360)
+        for name in ("bw", "ma", "em")
+    }
+    found = defaultdict(list)
+    for half in HALVES:
+        for number, clean in enumerate(scored("ludb", half)):
+            for name, lead in spoilt(clean, noise, 20_000 * number).items():
+                waves = measure(analysed(lead.signal, lead.fs))
+                found[half, name].append(errors_ms(lead, waves.sample, waves.marks))
+    print_table(
+        ["Half", "LUDB II", "Beats", "QRS onset", "Beats", "T end"],
+        ([*key, *pooled(errors)] for key, errors in found.items()),
+    )
+
+
 def speed() -> None:
     lead = next(leads("qtdb", "sel16265"))
     signal = lead.signal[: round(300 * lead.fs)]
@@ -186,6 +226,6 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    for part in (marks, stretch, speed):
+    for part in (marks, stretch, robustness, speed):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

@@ -17,7 +17,7 @@ from beatwarp.waves.windows import LENGTH, MARKS, Floats
 from bench._waves import names
 from tools.marker_examples import STEPS, Example, distorted, examples_of
 
-NETWORKS, STEPS_OF_TRAINING = 3, 5000
+NETWORKS, STEPS_OF_TRAINING = 2, 5000
 WIDTH = 32
 BATCH = 16
 FRESH, POOL = 8, 2000  # distorting is as dear as learning, so an example is used about twice

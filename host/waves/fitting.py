@@ -1,6 +1,7 @@
 """A marked template, and the marks that it gives to beats."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,26 +26,25 @@ class Pattern:
     source: str
 
     def __post_init__(self) -> None:
-        self.marks = in_order(self.marks)
+        self.marks = _in_order(self.marks)
 
-    @property
+    @cached_property
     def grid(self) -> Grid:
         return lay_grid(self.shape, self.marks, FREEDOM)
 
     def fit(self, windows: Floats) -> Floats:
         """Each window's marks, NaN where absent or poorly fitted."""
-        grid = self.grid
-        warps = warp(grid, windows)
-        marks = warps.carry(grid, self.marks)
+        warps = warp(self.grid, windows)
+        marks = warps.carry(self.grid, self.marks)
         fitted = warps.misfits < WORST_MISFIT
-        sure = warps.doubts @ shares(grid, self.marks) < WORST_DOUBT_MS / STEP_MS
+        sure = warps.doubts @ shares(self.grid, self.marks) < WORST_DOUBT_MS / STEP_MS
         good = self.present & fitted[:, WAVE_OF_MARK] & fitted[:, 1:2] & sure
         good &= _recorded(windows, marks)
         good &= ~((marks[:, [QRS_ONSET]] > CENTRE + 5) | (marks[:, [QRS_END]] < CENTRE - 5))
         return np.where(good, marks, np.nan)
 
 
-def in_order(marks: Floats) -> Floats:
+def _in_order(marks: Floats) -> Floats:
     """Pushes marks apart, outwards from the QRS onset, where they cross."""
     apart = LEAST_GAP * np.arange(len(MARKS))
     marks = marks - apart

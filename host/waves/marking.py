@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.stats import trim_mean
 
 from .drift import TEMPLATE_BEATS, Period
-from .fitting import WAVE_OF_MARK, WORST_MISFIT, Pattern, in_order, room
+from .fitting import WAVE_OF_MARK, WORST_MISFIT, Pattern, room
 from .templates import align, best_shifts, emphasis, similarity
 from .warp import warp
 from .windows import QRS_END, STEP_MS, Floats, Ints
@@ -42,7 +43,10 @@ def mark_periods(periods: Sequence[Period], known: dict[int, Pattern]) -> list[P
             lines[origin[wave], wave].append(at)
     for (first, wave), line in lines.items():
         if first not in known and len(line) > 1:
-            _agree([periods[n] for n in line], [patterns[n] for n in line], wave)
+            move = _agreed([(periods[n], patterns[n]) for n in line[:OPINIONS]])
+            for n in line:
+                moved = patterns[n].marks + move * (wave == WAVE_OF_MARK)
+                patterns[n] = replace(patterns[n], marks=moved)
     return [patterns[at] for at in range(len(periods))]
 
 
@@ -54,7 +58,9 @@ def _most_similar(window: Floats, periods: Sequence[Period]) -> int:
 def _automatic(period: Period) -> Pattern:
     marks, doubts, chances = period.opinion
     exists = np.bincount(WAVE_OF_MARK, chances) > np.bincount(WAVE_OF_MARK) / 2
-    present = exists[WAVE_OF_MARK] & exists[1] & (doubts * STEP_MS < WORST_DOUBT_MS)
+    # One or two beats always fit their own template, even if they are noise.
+    sure = doubts * STEP_MS < WORST_DOUBT_MS / (1 if len(period.beats) > 2 else 2)
+    present = exists[WAVE_OF_MARK] & exists[1] & sure & sure[WAVE_OF_MARK == 1].any()
     return Pattern(period.shape, marks, present, "automatic")
 
 
@@ -75,16 +81,14 @@ def _carried(parent: Pattern, period: Period) -> tuple[Pattern, NDArray[np.bool_
     return Pattern(period.shape, marks, present, "carried" if carried[2] else "automatic"), carried
 
 
-def _agree(periods: Sequence[Period], patterns: Sequence[Pattern], wave: int) -> None:
-    """Asks the marker about several templates that share a wave's marks, and moves all alike."""
+def _agreed(line: Sequence[tuple[Period, Pattern]]) -> Floats:
+    """How far the marker would move the marks that several templates share."""
     moves, weights = [], []
-    for period, pattern in zip(periods[:OPINIONS], patterns, strict=False):
+    for period, pattern in line:
         marks, doubts, _ = period.opinion
         moves.append(marks - pattern.marks)
         weights.append(len(period.beats) / doubts**2)
-    move = np.average(moves, 0, weights) * (wave == WAVE_OF_MARK)
-    for pattern in patterns:
-        pattern.marks = in_order(pattern.marks + move)
+    return np.average(moves, 0, weights)
 
 
 def from_user(

@@ -110,9 +110,9 @@ def _names(line: str, delimiter: str) -> list[str]:
 def _position(cell: str, name: str, place: str) -> float:
     if name != "sample" and cell.lower() in UNSET | {ABSENT}:
         return np.inf if cell.lower() == ABSENT else np.nan
-    # 1,234 and 1.234 are whole numbers with a separator, since marks need no thousandths.
-    if re.fullmatch(r"[1-9]\d{0,2}([,.'\s]\d{3})+", cell):
-        cell = re.sub(r"\D", "", cell)
+    # 1,234 and 1.234 have a separator of thousands, since marks need no thousandths.
+    if grouped := re.fullmatch(r"[1-9]\d{0,2}([,.'\s])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?", cell):
+        cell = cell.replace(grouped[1], "")
     if not re.fullmatch(r"\+?\d{1,15}([.,]\d*)?([eE]\+?0?\d)?", cell):
         raise BeatwarpError(
             f"{place} has {cell[:20]!r} for {name}: give a number of samples from the start of "

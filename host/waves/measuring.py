@@ -45,7 +45,7 @@ def measure(analysis: "Analysis", marks: str | PathLike[str] | GivenMarks | None
     rr_ms[analysis.events["after_gap"] | (rr_ms > LONGEST_RR_MS) | (rr_ms == 0)] = np.nan
     marked, given = marks.on_beats(beats.sample, recording.fs) if marks else (samples[:0], None)
 
-    periods = _periods(recording, samples, beats.family, rr_ms)
+    periods = _periods(recording, samples, np.where(beats.label == "Q", -1, beats.family), rr_ms)
     known = {}
     if given is not None and periods:
         some = slice(None, None, -(-len(marked) // TEACHING_BEATS))
@@ -88,9 +88,7 @@ def measure(analysis: "Analysis", marks: str | PathLike[str] | GivenMarks | None
     )
 
 
-def _periods(
-    recording: Recording, samples: Ints, family: np.ndarray, rr_ms: Floats
-) -> list[Period]:
+def _periods(recording: Recording, samples: Ints, family: Ints, rr_ms: Floats) -> list[Period]:
     """The templates of the common families, in order of time."""
     known = rr_ms[np.isfinite(rr_ms)]
     rr_ms = np.nan_to_num(rr_ms, nan=np.median(known) if len(known) else 1000)

@@ -1,6 +1,7 @@
 """Filters a recording at its own rate, and cuts a window round each beat."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -38,14 +39,19 @@ def shape_filter(values: Floats, fs: float) -> Floats:
         return np.zeros(len(values))
     if not known.all():
         values = np.interp(np.arange(len(values)), np.flatnonzero(known), values[known])
+    padding = min(len(values) - 1, round(SETTLING_S * fs))
+    return signal.sosfiltfilt(_sections(fs), values, padtype="even", padlen=padding)
+
+
+@lru_cache
+def _sections(fs: float) -> Floats:
     sections = [signal.butter(4, HIGH_PASS_HZ, "highpass", fs=fs, output="sos")]
     if fs > 2.2 * LOW_PASS_HZ:
         sections.append(signal.butter(4, LOW_PASS_HZ, fs=fs, output="sos"))
     sections += [
         np.concatenate(signal.iirnotch(hz, 30, fs))[None] for hz in MAINS_HZ if fs > 2.1 * hz
     ]
-    padding = min(len(values) - 1, round(SETTLING_S * fs))
-    return signal.sosfiltfilt(np.vstack(sections), values, padtype="even", padlen=padding)
+    return np.vstack(sections)
 
 
 def cut_windows(

@@ -21,7 +21,7 @@ def file(tmp_path):
         b"sample,qrs_onset,t_end\n1200,1190,1290\n",
         b"My marks\r\n\r\nT end;Sample;QRS onset;note\r\n1290,0;1.200;1190;\xe9\r\n;;;\r\n",
         "sample\tqrs_onset\tt_peak\tt_end\n1200\t1190\tNA\t1290".encode("utf-16"),
-        b'\xef\xbb\xbf"sample", "qrs_onset", "t_end"\n"1,200", 1190.0, 1.29E+03\n',
+        b'\xef\xbb\xbf"sample", "qrs_onset", "t_end"\n"1,200", "1,190.0", 1.29E+03\n',
     ],
 )
 def test_tables_as_people_save_them(file, content):

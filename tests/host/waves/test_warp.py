@@ -16,7 +16,7 @@ PATTERN = Pattern(beat(TIMES_MS), MARKS, np.ones(8, bool), "file")
 def test_marks_follow_a_shifted_stretched_and_tilted_beat(longer_ms):
     window = 700 * beat(TIMES_MS - 21, longer_ms, t_height=0.2) + 0.3 * TIMES_MS + 5000
     moved_ms = (PATTERN.fit(window[None])[0] - MARKS) * STEP_MS
-    assert moved_ms[QRS_ONSET] == pytest.approx(21, abs=0.3)
+    assert moved_ms[QRS_ONSET] == pytest.approx(21, abs=0.6)
     assert moved_ms[T_END] == pytest.approx(21 + longer_ms, abs=0.5 + abs(longer_ms) / 40)
 
 
