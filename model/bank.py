@@ -15,6 +15,7 @@ from .contract.label import (
     FIRST_SPREAD,
     NORMAL_MARGIN,
     OCTAVE,
+    RIVAL_SHIFT,
     SPREAD_FRACTION_BITS,
     Layout,
 )
@@ -29,7 +30,6 @@ _STATE = np.dtype(
         *((name, np.int32) for name in _NAMES.values()),
         ("usual_distance", np.int32),  # of the dominant family's beats from its template, as a log
         ("last_distance", np.int32),
-        ("recent_distance", np.int32),
         ("novelty", np.int32),
         ("beats_to_trial", np.int32),
         ("last_slot", np.int32),
@@ -138,7 +138,6 @@ def _run(memory: tuple, inputs: tuple, scales: tuple, weights: NDArray, outputs:
         features["nearest_distance"] = label.log_distance(distance * has_dominant, layout)
         features["usual_distance"] = state["usual_distance"]
         features["last_distance"] = state["last_distance"]
-        features["recent_distance"] = state["recent_distance"]
         features["repeats"] = OCTAVE * (not is_new and slot == state["last_slot"])
         features["is_new"] = OCTAVE * is_new
 
@@ -161,6 +160,8 @@ def _run(memory: tuple, inputs: tuple, scales: tuple, weights: NDArray, outputs:
                 records[slot] = beat
                 state["used"] = max(state["used"], slot + 1)
             if is_judged or not is_new:
+                if on_time and label.is_rival(features):
+                    dominant[Field.CREDIT] += -dominant[Field.CREDIT] >> RIVAL_SHIFT
                 _learn(records, slot, beat, on_time, state)
             _load(records[slot], loaded[:, 0, slot], fraction_bits)
         _decay(records, state)
@@ -186,10 +187,9 @@ def _vacancy(records: NDArray[np.int16], state: np.void) -> int:
 @njit(cache=True)
 def _learn_distances(state: np.void, features: np.void, is_dominant: bool) -> bool:
     """Says whether the beat's shape is normal."""
-    novelty = c.NOVELTY_MAX if features["is_new"] else 0
-    state["novelty"] += novelty - state["novelty"] >> c.RECENT_SHIFT
+    novelty = c.NOISE_MAX if features["is_new"] else 0
+    state["novelty"] += novelty - state["novelty"] >> c.NOVELTY_SHIFT
     state["last_distance"] = features["nearest_distance"]
-    state["recent_distance"] += state["last_distance"] - state["recent_distance"] >> c.RECENT_SHIFT
     excess = features["dominant_distance"] - state["usual_distance"]
     if is_dominant:
         state["usual_distance"] += excess >> c.USUAL_SHIFT

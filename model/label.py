@@ -114,16 +114,14 @@ def learn_rhythm(rhythm: np.void, is_normal: bool) -> None:
 def measure_shape(beat: Record, dominant: Record, layout: Layout, features: np.void) -> None:
     """Measures the QRS complex, and compares it and the P wave with the dominant family's."""
     own, other, step = beat[FIELDS:], dominant[FIELDS:], layout.step
-    slopes = bends = gaps = slope_gaps = layout.square_unit >> 1
+    slopes = bends = slope_gaps = layout.square_unit >> 1
     for i in range(layout.qrs_first, layout.qrs_end - 2 * step, step):
-        slope, gap = own[i + step] - own[i], own[i + step] - other[i + step]
+        slope = own[i + step] - own[i]
         slopes += _square(slope)
         bends += _square(own[i + 2 * step] - own[i + step] - slope)
-        gaps += _square(gap)
-        slope_gaps += _square(own[i] - other[i] - gap)
+        slope_gaps += _square(other[i + step] - other[i] - slope)
     beat[Field.STEEPNESS] = _log_ratio(slopes, layout.log_square_unit)
     features["sharpness"] = _log_ratio(bends, layout.log_square_unit)
-    features["qrs_difference"] = _log_ratio(gaps, layout.log_square_unit)
     features["slope_difference"] = _log_ratio(slope_gaps, layout.log_square_unit)
     features["size_gap"] = min(abs(beat[Field.SIZE] - dominant[Field.SIZE]), c.SIZE_LIMIT)
 
@@ -151,6 +149,15 @@ def measure_family(family: Record, dominant: Record, features: np.void) -> None:
         dominant[Field.CREDIT] + USE
     )
     features["family_uses"] = log2(family[Field.USES] + USE) - log2(dominant[Field.USES] + USE)
+
+
+@njit(cache=True)
+def is_rival(features: np.void) -> bool:
+    return (
+        features["repeats"] != 0
+        and features["dominant_distance"] >= c.RIVAL_DISTANCE
+        and features["family_steepness"] >= c.RIVAL_STEEPNESS
+    )
 
 
 @njit(cache=True)

@@ -60,7 +60,7 @@ def examples(chosen: list[Trial], config: Config, settings: Settings) -> Example
 
 
 def fit(beats: Examples, name: str) -> dict[str, NDArray[np.float64]]:
-    """A logistic regression for one class: under "" on all records, under a record's name without it."""
+    """Logistic regressions for one class: under "" on all of DS1, under a record without it."""
     wanted, is_clean = beats.classes == name, beats.kinds == "clean"
     shares = np.where(is_clean, 1, ALTERED_WEIGHT) * np.isin(beats.classes, [name, *RIVALS[name]])
     for record in DS1:

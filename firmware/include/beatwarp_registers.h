@@ -153,4 +153,58 @@
 #define BW_PES 8
 #define BW_LEADS 1
 
+/* The monitor: thresholds of rhythm; lengths are in samples */
+#define BW_PAUSE_SAMPLES 720
+#define BW_RATE_INTERVALS 8
+#define BW_SLOW_BPM 50
+#define BW_SLOW_END_BPM 55
+#define BW_FAST_BPM 120
+#define BW_FAST_END_BPM 110
+#define BW_SLOW_SPAN 3456
+#define BW_SLOW_END_SPAN 3141
+#define BW_FAST_SPAN 1440
+#define BW_FAST_END_SPAN 1570
+#define BW_RUN_BEATS 3
+#define BW_BIGEMINY_V_BEATS 3
+
+/* Its flash */
+#define BW_LOG_VERSION 1
+#define BW_LOG_PAGE_BYTES 1024
+#define BW_LOG_BANK_BYTES 8192
+#define BW_LOG_PAGE_MAGIC 0x474C5742u
+#define BW_LOG_BANK_MAGIC 0x4B425742u
+
+/* Word positions in a header */
+#define BW_HEADER_MAGIC 0
+#define BW_HEADER_VERSION 1
+#define BW_HEADER_NUMBER 2
+#define BW_HEADER_WORDS 3
+
+/* Word positions in a record */
+#define BW_RECORD_TAG 0
+#define BW_RECORD_START 1
+#define BW_RECORD_LENGTH 2
+#define BW_RECORD_COUNT 3
+#define BW_RECORD_HANDLED 4
+#define BW_RECORD_WORDS 5
+
+/* Kinds of record: episodes */
+#define BW_RHYTHM_PAUSE 0
+#define BW_RHYTHM_SLOW 1
+#define BW_RHYTHM_FAST 2
+#define BW_RHYTHM_COUPLET 3
+#define BW_RHYTHM_RUN 4
+#define BW_RHYTHM_BIGEMINY 5
+
+/* Kinds of record: notes */
+#define BW_NOTE_STARTED 16
+#define BW_NOTE_RESUMED 17
+#define BW_NOTE_BEATS 18
+#define BW_NOTE_GAP 19
+#define BW_NOTE_LOST_EVENTS 20
+#define BW_NOTE_BAD_FRAMES 21
+#define BW_NOTE_OVERRUNS 22
+#define BW_NOTE_NO_CHIP 23
+#define BW_NOTE_BANK_NOT_SAVED 24
+
 #endif

@@ -4,10 +4,11 @@ from amaranth import signed
 
 from ...model.contract import bank as c
 from ...model.contract.bank import FIELDS, Field
-from ...model.contract.label import NORMAL_MARGIN, OCTAVE
+from ...model.contract.label import NORMAL_MARGIN, OCTAVE, RIVAL_SHIFT
 from ...model.contract.messages import EVENT_INFO, TIMING_WORDS, Label
 from ...model.contract.tables import ROOT_BITS
 from .. import payloads
+from ..engine import Value
 from .label import Labeller, scaled, shifted
 from .workspace import Record, Workspace
 
@@ -31,8 +32,8 @@ class Beats:
         self._family, self._dominant = Record(p.variable()), Record(p.variable())
         self._home, self._has_dominant = Record(p.variable()), p.variable()
         self._slot, self._vacancy, self._last_slot = p.variable(), p.variable(), p.variable()
-        self._distance, self._credit, self._info = p.variable(), p.variable(), p.variable()
-        self._is_unjudged, self._is_stray, self._novelty = p.variable(), p.variable(), p.variable()
+        self._distance, self._credit, self._fate = p.variable(), p.variable(), p.variable()
+        self._is_unjudged, self._novelty = p.variable(), p.variable()
 
     def process(self) -> None:
         self._receive()
@@ -40,7 +41,7 @@ class Beats:
         self._match()
         self._send_event()
         self._learn_the_usual()
-        with self._p.If(self._is_stray == 0):
+        with self._p.If(self._fate != _flag("stray")):
             self._learn_template()
             with self._p.If((self._is_unjudged == 0) | (self._features["is_new"] == 0)):
                 self._count_use()
@@ -62,7 +63,7 @@ class Beats:
         p.set(self._has_dominant, 0)
         with p.If(self._dominant_slot < self._used):
             p.set(self._has_dominant, 1)
-            p.set(self._dominant.address, self._w.addresses[self._dominant_slot])
+            p.set(self._dominant.address, self._w.address_of(self._dominant_slot))
         labeller.measure_shape(self._dominant)
 
     def _find_vacancy(self) -> None:
@@ -75,7 +76,7 @@ class Beats:
             p.set(fewest, c.RECORD_LIMIT)
         p.set(i, 0)
         with p.While(i != self._used):
-            p.set(record.address, self._w.addresses[i])
+            p.set(record.address, self._w.address_of(i))
             may_go = (record[Field.ENROLLED] == 0) & (i != self._dominant_slot)
             with p.If((record[Field.USES] < fewest) & may_go):
                 p.set(fewest, record[Field.USES])
@@ -97,17 +98,16 @@ class Beats:
             p.set(f["is_new"], OCTAVE)
             p.set(self._family.address, self._beat.base)
         with p.Else():
-            p.set(self._family.address, self._w.addresses[self._slot])
+            p.set(self._family.address, self._w.address_of(self._slot))
             with p.If(self._slot == self._last_slot):
                 p.set(f["repeats"], OCTAVE)
         self._labeller.measure_family(self._family, self._dominant)
 
     def _send_event(self) -> None:
-        p, info, events = self._p, self._info, self._p.stream_out("events")
+        p, fate, events = self._p, self._fate, self._p.stream_out("events")
         verdict, until_trial = p.variable(), p.variable()
         self._labeller.decide(self._family, verdict)
-        p.set(info, 0)
-        p.set(self._is_stray, 0)
+        p.set(fate, 0)
         p.set(self._is_unjudged, 0)
         noise = (self._timing["noise"] + self._novelty).at_most(c.NOISE_MAX)
         is_noisy = noise >= self._w.register("noise_threshold")
@@ -122,25 +122,23 @@ class Beats:
                 with p.Else():
                     p.set(self._vacancy, -1)
             with p.If(self._vacancy < 0):
-                p.set(self._is_stray, _flag("stray"))
+                p.set(fate, _flag("stray"))
             with p.Else():
                 p.set(self._slot, self._vacancy)
-                p.set(info, _flag("founded"))
+                p.set(fate, _flag("founded"))
         with p.If(self._timing["rr_before"] == 0):
-            p.set(info, _flag("after_gap") + info)
+            p.set(verdict, verdict + _flag("after_gap") // _flag("label"))
         p.set(events, self._timing["time_low"])
         p.set(events, self._timing["time_high"])
         p.set(events, self._distance)
-        p.set(events, verdict * _flag("label") + info + self._is_stray + self._slot)
+        p.set(events, verdict * _flag("label") + fate + self._slot)
 
     def _learn_the_usual(self) -> None:
         p, f = self._p, self._features
-        usual, recent = f["usual_distance"], f["recent_distance"]
-        excess, is_normal = p.variable(), p.variable()
-        novelty = f["is_new"].at_most(c.NOVELTY_MAX)
-        p.set(self._novelty, shifted(novelty - self._novelty, c.RECENT_SHIFT) + self._novelty)
+        usual, excess, is_normal = f["usual_distance"], p.variable(), p.variable()
+        novelty = f["is_new"].at_most(c.NOISE_MAX)
+        p.set(self._novelty, shifted(novelty - self._novelty, c.NOVELTY_SHIFT) + self._novelty)
         p.set(f["last_distance"], f["nearest_distance"])
-        p.set(recent, shifted(f["nearest_distance"] - recent, c.RECENT_SHIFT) + recent)
         p.set(is_normal, 1)
         p.set(excess, f["dominant_distance"] - usual)
         with p.If((f["is_new"] == 0) & (self._slot == self._dominant_slot)):
@@ -155,7 +153,7 @@ class Beats:
         p, w, i, old = self._p, self._w, self._w.i, self._family
         family, gain, word = self._home, p.variable(), p.variable()
         p.set(w.load_slot, self._slot)
-        p.set(family.address, w.addresses[self._slot])
+        p.set(family.address, w.address_of(self._slot))
         p.set(self._used, (self._slot + 1).at_least(self._used))
         p.set(gain, c.SETTLED_GAIN)
         with p.If(old[Field.USES] < c.YOUNG_USES):
@@ -169,8 +167,10 @@ class Beats:
             p.set(i, i + 1)
 
     def _count_use(self) -> None:
-        p, family = self._p, self._home
+        p, family, credit = self._p, self._home, self._dominant[Field.CREDIT]
         p.set(self._last_slot, self._slot)
+        with p.If((self._credit == c.USE) & self._labeller.is_rival()):
+            p.set(credit, scaled(Value.cast(-1 << c.GAIN_BITS - RIVAL_SHIFT), credit) + credit)
         p.set(family[Field.USES], family[Field.USES] + c.USE)
         with p.If(family[Field.ENROLLED] <= 1 + Label.S):
             p.set(family[Field.CREDIT], family[Field.CREDIT] + self._credit)
@@ -187,7 +187,7 @@ class Beats:
             p.set(beats, 0)
             p.set(i, 0)
             with p.While(i != self._used):
-                p.set(record.address, self._w.addresses[i])
+                p.set(record.address, self._w.address_of(i))
                 for field in (Field.USES, Field.CREDIT):
-                    p.set(record[field], record[field] - (record[field] >> c.DECAY_SHIFT))
+                    p.set(record[field], (record[field] >> c.DECAY_SHIFT) * -1 + record[field])
                 p.set(i, i + 1)

@@ -12,7 +12,7 @@ def serve_command(w: Workspace) -> None:
     word, record = p.variable(), Record(p.variable())
     address = offset + FAMILY_ADDRESS
 
-    p.set(record.address, w.addresses[selected])
+    p.set(record.address, w.address_of(selected))
     p.set(word, commands)
     with p.If(word >= 0):
         p.set(offset, word - FAMILY_ADDRESS)

@@ -7,7 +7,7 @@ from ...model.contract import label as c
 from ...model.contract.bank import FIELDS, GAIN_BITS, USE, Field
 from ...model.contract.label import OCTAVE
 from ...model.contract.messages import Label
-from ..engine import Array, Value, Variable
+from ..engine import Array, Condition, Value, Variable
 from .workspace import Record, Workspace
 
 
@@ -128,33 +128,29 @@ class Labeller:
         i, step = self._i, layout.step
         own, other = Array(beat.base + FIELDS), Array(FIELDS)
         at = dominant.address + i
-        sums = p.array(4)
-        mine, theirs, earlier = p.variable(), p.variable(), p.variable()
+        slopes, bends, slope_gaps = p.variable(), p.variable(), p.variable()
+        mine, theirs = p.variable(), p.variable()
 
-        def add_square(total: Value, difference: Value) -> None:
+        def add_square(total: Value, difference: Value, kept_in: Value) -> None:
             """A total is kept less ``WORD_MAX``, so that it saturates at 0."""
-            p.set(mine, difference)
-            p.set(total, (scaled(mine, mine) + total).at_most(0))
+            p.set(kept_in, difference)
+            p.set(total, (scaled(kept_in, kept_in) + total).at_most(0))
 
-        p.set(mine, (layout.square_unit >> 1) - c.WORD_MAX)
-        for number in range(4):
-            p.set(sums[number], mine)
+        for total in (slopes, bends, slope_gaps):
+            p.set(total, (layout.square_unit >> 1) - c.WORD_MAX)
         with self._steps(layout.qrs_first, layout.qrs_end - 2 * step):
-            p.set(earlier, other[at])
-            p.set(theirs, other[at + step])
-            add_square(sums[0], own[i + step] - own[i])
-            add_square(sums[1], own[i + 2 * step] - own[i + step] - mine)
-            add_square(sums[2], own[i + step] - theirs)
-            add_square(sums[3], own[i] - earlier - mine)
-        results = beat[Field.STEEPNESS], f["sharpness"], f["qrs_difference"], f["slope_difference"]
+            add_square(slopes, own[i + step] - own[i], mine)
+            add_square(bends, own[i + 2 * step] - own[i + step] - mine, theirs)
+            add_square(slope_gaps, other[at + step] - other[at] - mine, theirs)
         log_squares = p.function(lambda total: log2(total + c.WORD_MAX) - layout.log_square_unit)
-        for number, result in enumerate(results):
-            p.set(result, log_squares(sums[number]))
+        p.set(beat[Field.STEEPNESS], log_squares(slopes))
+        p.set(f["sharpness"], log_squares(bends))
+        p.set(f["slope_difference"], log_squares(slope_gaps))
         p.set(
             f["size_gap"], self._abs(dominant[Field.SIZE] - beat[Field.SIZE]).at_most(c.SIZE_LIMIT)
         )
 
-        alike, unlike = sums[0], sums[1]
+        alike, unlike = p.variable(), p.variable()
         for total in (alike, unlike):
             p.set(total, c.P_FLOOR)
         with self._steps(layout.p_first, layout.qrs_first - 2 * step):
@@ -185,6 +181,11 @@ class Labeller:
         log_ratio = p.function(lambda at: log2(family[at] + USE) - log2(dominant[at] + USE))
         p.set(f["family_credit"], log_ratio(Value.cast(Field.CREDIT)))
         p.set(f["family_uses"], log_ratio(Value.cast(Field.USES)))
+
+    def is_rival(self) -> Condition:
+        f = self.features
+        is_far = f["dominant_distance"] >= c.RIVAL_DISTANCE
+        return (f["repeats"] != 0) & is_far & (f["family_steepness"] >= c.RIVAL_STEEPNESS)
 
     def decide(self, family: Record, verdict: Value) -> None:
         p, i, count = self._p, self._i, len(c.FEATURES)

@@ -29,8 +29,8 @@ class Workspace:
     ----------
     registers, limits
         By address. Where there is no register the limit is 0, so the word stays 0.
-    addresses
-        Of each slot's record.
+    i
+        The counter of whichever loop is running.
     wires
         The name and shape of each register that leaves the bank.
     """
@@ -67,15 +67,15 @@ class Workspace:
         self._load_index = p.register_out("load_index", range(config.beat_samples))
         self._loads = p.stream_out("loads")
 
-        self.addresses, self.i = p.array(config.slots + 1, [RECORDS_ADDRESS]), p.variable()
-        with p.Loop(until=self.i == config.slots):
-            p.set(self.addresses[self.i + 1], self.addresses[self.i] + self.record_words)
-            p.set(self.i, self.i + 1)
+        self.i = p.variable()
 
     def _table(self, values: dict[str, int]) -> Array:
         by_address = {self._numbers[name]: value for name, value in values.items()}
         words = [by_address.get(address, 0) for address in range(FAMILY_ADDRESS)]
         return self.program.array(FAMILY_ADDRESS, words)
+
+    def address_of(self, slot: Value) -> Value:
+        return slot * self.record_words + RECORDS_ADDRESS
 
     def register(self, name: str) -> Value:
         return self.registers[self._numbers[name]]

@@ -48,12 +48,11 @@ DECAY_BEATS = 16
 DECAY_SHIFT = 4
 """Every ``DECAY_BEATS``, uses and credits lose a sixteenth: they remember about 256 beats."""
 
-RECENT_SHIFT = 3
+NOVELTY_SHIFT = 3
 USUAL_SHIFT = 4
-"""Novelty and the recent distance remember 8 beats, the usual distance 16."""
+"""Novelty remembers about 8 beats, the usual distance 16."""
 NOISE_MAX = 255
-NOVELTY_MAX = 128
-"""Novelty is the running share of beats that fit no family. It adds to the detector's noise."""
+"""Novelty, the running share of beats that fit no family, counts up to this and adds to noise."""
 TRIAL_BEATS = 8
 """Of the beats that noise makes Q, one in so many founds a family on trial, with no uses."""
 

@@ -13,7 +13,7 @@ OCTAVE = 1024
 """Logarithms are to base 2, in these steps."""
 LOGIT = 64
 """A score of this much stands for odds of e to 1."""
-WEIGHT_STEP = 256
+WEIGHT_STEP = 512
 """Weights are multiples of this, since the program is shorter when many are equal."""
 
 FEATURES = (
@@ -22,9 +22,7 @@ FEATURES = (
     "usual_distance",
     "nearest_distance",
     "last_distance",
-    "recent_distance",
     # Shape.
-    "qrs_difference",
     "slope_difference",
     "sharpness",
     "size_gap",
@@ -74,6 +72,12 @@ ON_TIME = OCTAVE // 5
 """A beat is on time if its interval is not this much shorter than the mean or the next."""
 NORMAL_MARGIN = 2 * OCTAVE
 """A beat within this of the usual distance from the dominant family counts as normal."""
+
+RIVAL_DISTANCE = 5 * OCTAVE
+RIVAL_STEEPNESS = -OCTAVE // 2
+RIVAL_SHIFT = 3
+"""A family so far from the dominant one, and about as steep, may be a moved electrode's normal
+beat. Each time it repeats on time, it takes an eighth of the dominant family's credit."""
 
 P_SHIFT = 4
 P_FLOOR = 64

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 import numpy as np
 import pytest
 
@@ -70,6 +71,16 @@ def test_noise_puts_families_on_trial():
     run(config, steps + read_back(config, range(config.slots), FIELDS))
 
 
+def test_swapped_electrodes_take_the_dominant_familys_credit():
+    config = CONFIGS["small"]
+    steps = real_steps(config, 0, 16)
+    shape = steps[0][2].copy()
+    for number, (_, detection, beat, *_) in enumerate(steps):
+        detection["rr_before"], detection["rr_after"], detection["noise"] = 300, 300, 0
+        beat[:] = shape if number < 10 else -shape
+    run(config, steps + read_back(config, range(2), FIELDS))
+
+
 def random_record(config, slot, rng):
     words = np.where(
         rng.random(FIELDS + config.beat_samples) < 0.2,
@@ -116,7 +127,18 @@ def test_random_beats_and_commands_on_an_enrolled_bank(name, seed, count):
     run(config, script + read_back(config, range(config.slots), FIELDS), seed=seed)
 
 
-@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
 def test_a_bank_that_outgrows_its_ram_is_refused():
     with pytest.raises(ValueError, match="up to 146 slots"):
         Bank(Config(slots=200), Settings())
+
+
+@pytest.mark.parametrize("sample_bits", [6, 8, 12])
+@pytest.mark.parametrize("beat_samples", [4, 97, 400])
+def test_the_program_fits_its_rom_whatever_the_constants(beat_samples, sample_bits):
+    unit = (1 << sample_bits - 3) - 1
+    config = Config(
+        beat_samples=beat_samples, decimation=1, max_radius=127, sample_bits=sample_bits,
+        unit=unit, sum_bits=15, slots=37,
+    )  # fmt: skip
+    settings = Settings(step_penalty=0.003, family_threshold=3e-5, detector_floor=1001)
+    assert len(Bank(config, settings).program.words) <= 1024
