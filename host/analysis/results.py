@@ -2,13 +2,16 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..output import results_folder, write_annotations, write_csv, write_json
 from .beats import LETTERS
 from .pipeline import Analysis
+
+if TYPE_CHECKING:
+    from ..waves import Waves
 
 FORMAT = "beatwarp-run"
 VERSION = 1
@@ -17,14 +20,33 @@ ANNOTATOR = "bw"
 
 def write_results(analysis: Analysis, out: str | Path) -> dict[str, Any]:
     """Writes all files into ``out``, or none. Gives the content of ``summary.json``."""
+    # Imported here, so that `analyse` alone does not load them.
+    from ..report import REPORT, rhythm_figures, write_report
+    from ..screening import screen
+
     beats, recording = analysis.beats, analysis.recording
-    summary = summarise(analysis)
+    screening = screen(analysis)
+    waves, warnings = _waves(analysis)
+    summary = summarise(analysis) | rhythm_figures(analysis, screening.noisy).summary()
+    summary |= {"noisy_s": screening.summary(recording.fs)["noisy_s"], "warnings": warnings}
     with results_folder(out) as draft:
         write_csv(draft / "beats.csv", beats | {"time_s": beats.time_s.round(6)})
         annotations = draft / f"{recording.name}.{ANNOTATOR}"
         write_annotations(annotations, beats.sample, beats.label, recording.fs)
         write_json(draft / "summary.json", summary)
+        write_report(analysis, draft / REPORT, screening=screening, waves=waves, notes=warnings)
     return summary
+
+
+def _waves(analysis: Analysis) -> tuple["Waves | None", list[str]]:
+    """Or a warning: no failure here may cost the user the beats."""
+    from ..waves import measure
+
+    try:
+        return measure(analysis), []
+    except Exception as error:
+        cure = "beatwarp measure shows the cause"
+        return None, [f"The report has no QT, for measuring it failed with {error!r}: {cure}."]
 
 
 def summarise(analysis: Analysis) -> dict[str, Any]:

@@ -33,7 +33,7 @@ def write_csv(path: str | Path, columns: Mapping[str, Any]) -> None:
 
 def write_json(path: str | Path, content: Mapping[str, Any]) -> None:
     """Writes strict JSON: NumPy values become plain ones, and NaN and infinity become null."""
-    Path(path).write_text(json.dumps(_plain(content), indent=2) + "\n", encoding="utf-8")
+    Path(path).write_text(json.dumps(plain(content), indent=2) + "\n", encoding="utf-8")
 
 
 def _cells(column: Any) -> list[Any]:
@@ -47,7 +47,7 @@ def _cells(column: Any) -> list[Any]:
 
 
 def _cell(value: Any) -> Any:
-    value = _plain(value)
+    value = plain(value)
     if isinstance(value, str):
         # A lone carriage return would be written unquoted, and start a new row.
         value = value.replace("\r\n", "\n").replace("\r", "\n")
@@ -55,13 +55,13 @@ def _cell(value: Any) -> Any:
     return int(value) if isinstance(value, bool) else value
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, Mapping):
-        return {_plain(key): _plain(item) for key, item in value.items()}
+        return {plain(key): plain(item) for key, item in value.items()}
     return str(value) if isinstance(value, Path) else value

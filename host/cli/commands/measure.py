@@ -34,6 +34,7 @@ def command(
     from ...analysis import analyse_recording
     from ...configuration import load_configuration
     from ...output import results_folder, write_annotations, write_csv, write_json
+    from ...report import REPORT, write_report
     from ...waves import measure
     from ...waves.annotations import annotations_from_marks
     from ...waves.marks_file import read_marks
@@ -58,6 +59,7 @@ def command(
         )
         annotations = draft / f"{recording.name}.{ANNOTATOR}"
         write_annotations(annotations, times, symbols, recording.fs, numbers=numbers)
+        write_report(analysis, draft / REPORT, waves=waves)
         names = ", ".join(sorted(path.name for path in draft.iterdir()))
 
     figures = {

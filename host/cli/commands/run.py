@@ -126,6 +126,7 @@ def _progress_bar() -> Iterator[Callable[[int, int], None]]:
 def _findings(summary: dict[str, Any]) -> Iterator[str]:
     counts = ", ".join(f"{count:,} {label}" for label, count in summary["labels"].items())
     yield f"{summary['beats']:,} beats in {summary['families']:,} families: {counts}."
+    yield from summary["warnings"]
     if "mismatches" in summary:
         yield f"Every event of the {summary['backend']} backend equals the model's."
     if summary.get("latency_cycles_max"):

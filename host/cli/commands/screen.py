@@ -41,6 +41,7 @@ def command(
     from ...errors import BeatwarpError
     from ...evaluation import read_reference
     from ...output import results_folder, write_csv, write_json
+    from ...report import REPORT, write_report
     from ...screening.mislabels import mislabels
     from ...screening.recording import checked_threshold, screen
 
@@ -63,6 +64,7 @@ def command(
         summary = screening.summary(recording.fs)
         write_csv(draft / "screen.csv", screening.columns())
         write_json(draft / "screen.json", summary)
+        write_report(analysis, draft / REPORT, screening=screening)
         lines = [
             f"Beats: {summary['beats']:,}. Flagged: {summary['flagged']:,}. "
             f"Quality: {summary['quality']:.2f}. Noisy: {summary['noisy_s']:,.1f} s."

@@ -1,0 +1,28 @@
+// Unpacks the data, and starts the parts of the page that have something to show.
+
+async function start() {
+  await loadReport();
+  const hasWaves = report.waves?.templates.length > 0;
+  for (const part of document.querySelectorAll("[data-needs-beats]")) part.hidden ||= !beats.count;
+  for (const part of document.querySelectorAll("[data-needs-waves]")) part.hidden ||= !hasWaves;
+  for (const part of document.querySelectorAll(".legend")) part.append(...legend());
+  document.querySelector("main").hidden = false;
+
+  // The page opens on the first episode of V beats, else on an ectopic beat, else on a typical one.
+  const ectopic = beatsWhere((beat) => [S, V].includes(beats.label[beat]) && !beats.noisy[beat]);
+  const episode = report.episodes.find(({ first }) => beats.label[first] === V);
+  showBeat(episode?.first ?? ectopic[0] ?? report.gallery.typical[0] ?? 0);
+  setUpSummary();
+  setUpEvents();
+  setUpViewer();
+  if (beats.count)
+    [setUpWhy, setUpRhythm, setUpFamilies, setUpScreening].forEach((setUp) => setUp());
+  if (hasWaves) setUpWaves();
+  byId("status").hidden = true;
+}
+
+start().catch((error) => {
+  byId("status").textContent =
+    `This report cannot be shown (${error.message}): try a browser from 2023 or later.`;
+  throw error;
+});

@@ -1,0 +1,42 @@
+// The trend of morphological entropy with its threshold, and the scatter of its two parts.
+
+function setUpThreshold() {
+  const slider = byId("threshold");
+  slider.max = Math.max(2, state.threshold);
+  slider.value = state.threshold;
+  slider.oninput = () => update({ threshold: slider.valueAsNumber });
+  follow(["threshold"], () => {
+    const count = beatsWhere(isFlagged).length;
+    byId("flagged").value =
+      `${state.threshold} flags ${counted(count, "beat")} (${percent(count, beats.count)})`;
+  });
+}
+
+function setUpScreening() {
+  const { mee, reference, bandwidth_entropy, wavelet_entropy } = report.screening;
+  setUpThreshold();
+  const [mees, x, y] = [mee, bandwidth_entropy, wavelet_entropy].map((values) =>
+    extent(values, 0.01, 0.002),
+  );
+  beatChart(byId("mee"), {
+    xs: beats.time_s,
+    ys: mee,
+    names: ["threshold"],
+    draw() {
+      const plot = timePlot(byId("mee"), { y: mees, yTitle: "MEE" });
+      plot.scatter(beats.time_s, mee, (beat) => (isFlagged(beat) ? V : N));
+      drawTrend(plot, reference, INK, 0.5);
+      return plot;
+    },
+  });
+  beatChart(byId("entropies"), {
+    xs: bandwidth_entropy,
+    ys: wavelet_entropy,
+    draw() {
+      const titles = { xTitle: "Bandwidth entropy", yTitle: "Wavelet-set entropy" };
+      const plot = new Plot(byId("entropies"), { x, y, ...titles });
+      plot.scatter(bandwidth_entropy, wavelet_entropy);
+      return plot;
+    },
+  });
+}

@@ -1,0 +1,70 @@
+// The QT trend, and the templates that the wave marks came from.
+
+const MARK_SOURCES = { automatic: "automatic", file: "from your file", carried: "carried over" };
+
+function setUpQtTrend() {
+  const { summary, templates } = report.waves;
+  byId("qt-figures").textContent =
+    `QT ${whole(summary.qt_ms)} ± ${whole(summary.qt_sd_ms)} ms · QTc ${whole(summary.qtc_fridericia_ms)} ms ` +
+    `(Bazett ${whole(summary.qtc_bazett_ms)}) · measured on ${counted(summary.measured_beats, "normal beat")}`;
+  const [qt, qtc] = [report.waves.qt_ms, report.waves.qtc_ms].map((values) =>
+    values.map((value, beat) => (beats.noisy[beat] ? NaN : value)),
+  );
+  const y = extent([...extent(qt, 0, 0.01), ...extent(qtc, 0, 0.01)].filter(Boolean), 80);
+  beatChart(byId("qt"), {
+    xs: beats.time_s,
+    ys: qt,
+    draw() {
+      const plot = timePlot(byId("qt"), { y, yTitle: "ms" });
+      drawTrend(plot, qt, LABELS[N].colour, 0.1);
+      drawTrend(plot, qtc, LABELS[S].colour, 0.1);
+      for (const { time_s } of templates) plot.box(plot.x(time_s), plot.top, 1, 6, MARK_COLOUR);
+      return plot;
+    },
+  });
+}
+
+/** The chosen template with its marks, over the others of its family. */
+function drawTemplates(chosen) {
+  const { templates, times_ms, shapes } = report.waves;
+  const { family, time_s, beats: served, source, marks_ms } = templates[chosen];
+  const counts = recording.in_millivolts ? recording.gain : report.chip.counts_per_mv;
+  const shape = (index) => row(shapes, index, times_ms.length).map((value) => value / counts);
+  const kin = [...templates.keys()].filter((index) => templates[index].family === family);
+
+  const ours = shape(chosen);
+  const known = times_ms.filter((_, i) => Number.isFinite(ours[i]));
+  const plot = new Plot(byId("templates"), {
+    x: [known[0], known.at(-1)],
+    y: extent(
+      kin.flatMap((index) => quantiles(shape(index), 0, 1)),
+      0.1,
+    ),
+    xTitle: "ms from R",
+    yTitle: recording.in_millivolts ? "mV" : "Not calibrated",
+  });
+  for (const index of kin) {
+    const lateness = (templates[index].time_s - recording.start_s) / recording.seconds;
+    const within = shape(index).map((value, i) => (Number.isFinite(ours[i]) ? value : NaN));
+    plot.curve(times_ms, within, `hsl(207 70% ${82 - 50 * lateness}%)`, 1);
+  }
+  plot.curve(times_ms, ours, INK, 1.8);
+  marks_ms.forEach((ms, mark) => {
+    if (ms !== null) drawMark(plot, mark, plot.x(ms), plot.y(ours[bisect(times_ms, ms)]));
+  });
+  byId("template-about").value =
+    `In black, ${chosen + 1} of ${templates.length}: family ${family} from ${clock(time_s)}, ` +
+    `${counted(served, "beat")}, marks ${MARK_SOURCES[source]}.`;
+}
+
+function setUpWaves() {
+  const { templates, template } = report.waves;
+  setUpQtTrend();
+  const slider = Object.assign(byId("template"), { max: templates.length - 1, value: 0 });
+  follow(["beat"], () => {
+    if (template[state.beat] >= 0) slider.value = template[state.beat];
+  });
+  slider.oninput = keepDrawn(byId("templates"), ["beat"], () =>
+    drawTemplates(slider.valueAsNumber),
+  );
+}

@@ -1,0 +1,107 @@
+"""Reports of unusual recordings, and of each command."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from scipy.signal import resample_poly
+
+from beatwarp.report import ecg as packed_ecg
+from beatwarp.report import write_report
+from tests.databases import run
+from tests.recordings import FS, ecg, write_table
+from tools.browser import settle
+
+
+def report_of(signal, folder, *options, fs=FS):
+    np.save(folder / "r.npy", signal)
+    assert run("run", folder / "r.npy", "--fs", fs, *options, "--out", folder) == 0
+    return folder / "report.html"
+
+
+def press_everything(page):
+    for key in "n", "p", "ArrowRight", "Shift+ArrowLeft", "+", "-", "-":
+        page.keyboard.press(key)
+    for canvas in page.locator("main canvas:visible").all()[:12]:
+        canvas.dispatch_event("click")
+    settle(page)
+    assert not re.search("NaN|undefined|null|Infinity", page.inner_text("body"))
+
+
+@pytest.mark.parametrize("signal", [np.zeros(3600), np.zeros(3), np.full(3600, np.nan)])
+def test_no_beats(visit, tmp_path, signal):
+    page = visit(report_of(signal, tmp_path))
+    expect(page.locator("#notes")).to_contain_text("No beats were found")
+    expect(page.locator("#why")).to_be_hidden()
+    press_everything(page)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert summary["heart_rate_bpm"] == {"mean": None, "min": None, "max": None}
+
+
+@pytest.mark.parametrize("seconds", [0.8, 10])
+def test_a_short_strip_without_a_unit(visit, tmp_path, seconds):
+    page = visit(report_of(np.rint(ecg(seconds) * 5000), tmp_path))
+    expect(page.locator("#scale")).to_contain_text("not calibrated")
+    assert "mV" not in page.inner_text("main")
+    expect(page.locator("#beat-title")).to_contain_text("beat at")
+    press_everything(page)
+
+
+def test_gaps_at_another_rate_from_a_later_start(visit, tmp_path):
+    signal = resample_poly(ecg(80), 25, 36)
+    signal[62 * 250 : 68 * 250] = np.nan
+    page = visit(report_of(signal, tmp_path, "--start", 50, fs=250))
+    expect(page.locator("#about")).to_contain_text("250 Hz · 30 s from 0:50")
+    expect(page.locator("#tiles")).to_contain_text("6 s missing")
+    assert page.evaluate("[...report.gaps[0]]") == pytest.approx([62, 68], abs=0.01)
+    assert page.evaluate("report.episodes.filter(({ kind }) => kind === 'pause')") == []
+    press_everything(page)
+
+
+def test_names_stay_text(visit, tmp_path):
+    name, lead = "=1+1 <script> $title &amp;", "</script><b id=made><!--ECG"
+    source = write_table(tmp_path / f"{name}.csv", heading=f"time (s),{lead} (mV)")
+    assert run("run", source, "--out", tmp_path) == 0
+    page = visit(tmp_path / "report.html")
+    assert page.inner_text("h1") == name and page.title().startswith(name)
+    assert lead in page.inner_text("#about")
+    assert page.locator("#made").count() == 0 and page.locator("script").count() == 2
+
+
+@pytest.mark.parametrize(("budget", "blocks"), [(50_000, 5), (12_000, 2)])
+def test_a_long_ecg_gets_coarser_and_then_shorter(
+    visit, demo, tmp_path, monkeypatch, budget, blocks
+):
+    monkeypatch.setattr(packed_ecg, "BUDGET_BYTES", budget)
+    write_report(demo, tmp_path / "report.html")
+    page = visit(tmp_path / "report.html")
+    expect(page.locator("#footer")).to_contain_text("180 Hz")
+    shown = np.array(page.evaluate("readEcg(0, 54000).then((v) => [...v])"), float)
+    assert np.isfinite(shown).sum() == blocks * 10800
+    assert ("To keep the file small" in page.inner_text("#footer")) == (blocks < 5)
+    error_mv = (shown - demo.signal.words[::2]) / demo.signal.gain
+    assert np.sqrt(np.nanmean(error_mv**2)) < 0.01
+
+
+def test_screen_and_measure_write_their_parts(visit, tmp_path):
+    assert run("screen", "--seconds", 30, "--threshold", 0.333, "--out", tmp_path) == 0
+    flagged = json.loads((tmp_path / "screen.json").read_text())["flagged"]
+    page = visit(tmp_path / "report.html")
+    expect(page.locator("#flagged")).to_contain_text(f"0.333 flags {flagged} beat")
+    expect(page.locator("#qt")).to_be_hidden()
+
+    assert run("measure", "--seconds", 30, "--out", tmp_path) == 0
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    page = visit(tmp_path / "report.html")
+    expect(page.locator("#qt-figures")).to_contain_text(f"QT {summary['qt_ms']:.0f} ±")
+    page.press("#template", "End")
+    expect(page.locator("#template-about")).to_contain_text(f"{summary['templates']} of")
+
+
+def test_a_failure_to_measure_loses_no_results(visit, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("beatwarp.waves.measure", lambda analysis: 1 / 0)
+    page = visit(report_of(ecg(10), tmp_path))
+    assert "no QT" in "".join(capsys.readouterr()) and "no QT" in page.inner_text("#notes")
+    assert len((tmp_path / "beats.csv").read_text().splitlines()) > 15
