@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...cache import cached
+from ...errors import BeatwarpError
 from ...hw.wearable import Wearable
 from ...model.contract.config import CLOCK_HZ, GAP, SAMPLE_RATE_HZ, Config
 from ...model.contract.frames import ADC_ZERO, BAUD, SPI_CLOCKS_PER_BIT
@@ -121,7 +122,10 @@ def _library(
     config: Config, settings: Settings, spi: bool, clock_hz: int, baud: int, new_core: Any
 ) -> ctypes.CDLL:
     core = new_core() if new_core else None
-    design = Wearable(config, settings, clock_hz=clock_hz, baud=baud, spi=spi, core=core)
+    try:
+        design = Wearable(config, settings, clock_hz=clock_hz, baud=baud, spi=spi, core=core)
+    except ValueError as error:
+        raise BeatwarpError(str(error)) from None
     members = {key: "top__DOT__" + name.replace(".", "__02e") for key, name in _PUBLIC.items()}
     rules = "`verilator_config\n" + "".join(
         f'public_flat_rw -module "top" -var "{name.replace(".", "*")}"\n'

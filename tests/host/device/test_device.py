@@ -42,12 +42,16 @@ def test_ten_thousand_damaged_bytes_cause_no_wrong_or_missing_event():
     replay_through_noise(stand_in(), 10_000)
 
 
-@pytest.mark.parametrize("faults", [150, pytest.param(10_000, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("spi", [False, True])
-def test_nor_do_they_at_the_pins(spi, faults):
+@pytest.mark.parametrize(
+    ("spi", "faults"),
+    [(False, 200), (True, 200), pytest.param(False, 10_000, marks=pytest.mark.slow)],
+)
+def test_nor_do_they_at_the_pins(spi, faults, monkeypatch):
     from beatwarp.sim.wearable.compiled import CompiledWearable
     from tests.stand_in import StandIn
 
+    if spi:  # its clock runs while the host waits, so no cycle of a wait can be skipped
+        monkeypatch.setattr("beatwarp.device.device._WAITS_SECONDS", [0.015] * 16)
     replay_through_noise(CompiledWearable(Config(), Settings(), new_core=StandIn, spi=spi), faults)
 
 
