@@ -53,7 +53,7 @@ def _spreads(change: int, spread: int) -> int:
 
 @njit(cache=True)
 def _square(difference: int) -> int:
-    return np.int16(difference) ** 2 >> GAIN_BITS
+    return int(np.int16(difference)) ** 2 >> GAIN_BITS
 
 
 @njit(cache=True)

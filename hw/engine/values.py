@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -22,7 +22,7 @@ class Value:
         return Constant((int(value) + 0x8000) % 0x10000 - 0x8000)
 
     @property
-    def key(self) -> Hashable:
+    def key(self) -> tuple[Any, ...]:
         """Equal for expressions that are written alike."""
         parts = (getattr(self, field.name) for field in fields(self))
         return (type(self), *(part.key if isinstance(part, Value) else part for part in parts))

@@ -5,6 +5,7 @@ from typing import Any
 import cocotb
 import numpy as np
 from cocotb.triggers import RisingEdge, with_timeout
+from numpy.typing import ArrayLike
 
 from ...hw.payloads import Load, Match
 from ...model.array import scan
@@ -29,8 +30,8 @@ class Surroundings:
         self.templates = np.zeros((self.config.beat_samples, 1, self.config.slots), np.int16)
         self.latencies: list[int] = []
 
-    def expect_loads(self, slot: int, first: int, words: list[int]) -> Any:
-        values = np.array(words) >> template_fraction_bits(self.config)
+    def expect_loads(self, slot: int, first: int, words: ArrayLike) -> Any:
+        values = np.asarray(words) >> template_fraction_bits(self.config)
         self.templates[first : first + len(values), 0, slot] = values
         layout = Load(self.config)
         loads = [pack(layout, slot=slot, index=i, value=x) for i, x in enumerate(values, first)]
@@ -80,7 +81,7 @@ class Surroundings:
         if not event["stray"]:
             await self.expect_loads(event["slot"], 0, self.model.template(event["slot"]))
         if during:
-            await self.command(*during, sent)
+            await self.command(during[0], during[1], sent)
 
 
 @cocotb.test()
