@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from beatwarp.model.contract import bank, config, frames, messages, registers
+from beatwarp.model.contract import bank, config, frames, log, messages, registers, rhythm
 from beatwarp.model.contract.settings import CORE_REGISTERS, Register, Settings
 
 ROOT = Path(__file__).parents[1]
@@ -38,6 +38,9 @@ def header() -> str:
     info = {}
     for name, (lowest, width) in messages.EVENT_INFO.items():
         info |= {f"{name}_shift": lowest, f"{name}_mask": (1 << width) - 1}
+    thresholds = {name: x for name, x in vars(rhythm).items() if type(x) is int}
+    del thresholds["SAMPLE_RATE_HZ"]
+    flash = _some(log, "VERSION", "PAGE_BYTES", "BANK_BYTES", "PAGE_MAGIC", "BANK_MAGIC")
     groups: list[tuple[str, str, Mapping[str, int]]] = [
         ("The signal", "", _some(config, "SAMPLE_RATE_HZ", "GAP")),
         ("The link", "", _some(registers, "PROTOCOL_VERSION", "LINK_BASE")),
@@ -56,6 +59,12 @@ def header() -> str:
         ("Fields of an event's info word: (info >> SHIFT) & MASK", "INFO_", info),
         ("Labels", "LABEL_", messages.Label.__members__),
         ("The default build; the chip's own values are in its registers", "", asdict(CONFIG)),
+        ("The monitor: thresholds of rhythm; lengths are in samples", "", thresholds),
+        ("Its flash", "LOG_", flash),
+        ("Word positions in a header", "HEADER_", _places(log.HEADER_WORDS)),
+        ("Word positions in a record", "RECORD_", _places(log.RECORD_WORDS)),
+        ("Kinds of record: episodes", "RHYTHM_", rhythm.Rhythm.__members__),
+        ("Kinds of record: notes", "NOTE_", log.Note.__members__),
     ]
     guard = "BEATWARP_REGISTERS_H"
     parts = [f"/* {NOTICE} */\n#ifndef {guard}\n#define {guard}"]

@@ -206,5 +206,6 @@
 #define BW_NOTE_OVERRUNS 22
 #define BW_NOTE_NO_CHIP 23
 #define BW_NOTE_BANK_NOT_SAVED 24
+#define BW_NOTE_DISCARDED 25
 
 #endif

@@ -1,0 +1,202 @@
+"""The whole monitor under the sanitisers, seen through the host's reader of the log."""
+
+from itertools import count
+
+import numpy as np
+import pytest
+
+from beatwarp.device import Device
+from beatwarp.enrolment import StoredBank
+from beatwarp.model.contract.config import SAMPLE_RATE_HZ, Config
+from beatwarp.model.contract.frames import QUEUE_ENTRIES
+from beatwarp.model.contract.log import Note
+from beatwarp.model.contract.messages import EVENT
+from beatwarp.model.contract.rhythm import Rhythm
+from beatwarp.model.contract.settings import Settings
+from beatwarp.sim.wearable import ModelWearable
+from tests.beats import CONFIGS, demo_words
+from tests.firmware.piped import (
+    let_pass,
+    logged_episodes,
+    model_episodes,
+    restless,
+    scripted,
+    spelled,
+)
+from tests.noisy_line import NoisyLine
+
+HOUR = 3600 * SAMPLE_RATE_HZ
+
+
+def notes(log, kind):
+    return [record for record in log.notes if record.kind == kind]
+
+
+def beats_counted(log):
+    return sum(record.count for record in notes(log, Note.BEATS))
+
+
+def bank_of(chip, config):
+    return StoredBank.from_chip(chip.link.core.read, chip.link.core.write, config)
+
+
+def play(monitor, chip, samples, step=20_000):
+    for _ in range(0, samples + 1, step):
+        let_pass(chip, step)
+        monitor.wake()
+
+
+def test_episodes_are_the_models(start):
+    beats = restless(20_000)
+    monitor = start(chip := scripted(beats))
+    play(monitor, chip, beats["sample"][-1])
+    log = monitor.stop()
+    assert logged_episodes(log) == model_episodes(beats)
+    assert min(sum(x.kind == kind for x in log.episodes) for kind in Rhythm) > 50
+    assert beats_counted(log) == len(beats)
+
+
+def test_ten_thousand_damaged_bytes_cause_no_wrong_or_missing_beat(start):
+    beats = restless(40_000, seed=1)
+    line = NoisyLine(chip := scripted(beats), chance=0.004)
+    monitor = start(line)
+    play(monitor, chip, beats["sample"][-1])
+    line.chance = 0
+    log = monitor.stop()
+    assert line.faults.total() > 10_000 and min(line.faults.values()) > 3000
+    assert logged_episodes(log) == model_episodes(beats)
+    assert beats_counted(log) == len(beats)
+    assert notes(log, Note.BAD_FRAMES)[-1].count == chip.link.registers["bad_frames"] > 100
+
+
+@pytest.mark.parametrize(
+    ("first_day", "beats_an_hour"),
+    [(0, 100), (120, 100), pytest.param(120, 4500, marks=pytest.mark.slow)],
+)
+def test_time_holds_for_thirty_days(start, first_day, beats_an_hour):
+    """From day 120 on, the chip's 32 bits wrap. Every few days the monitor loses its power."""
+    hour = spelled("n" + "N" * (beats_an_hour - 5) + "VVNN", 287, first=first_day * 24 * HOUR)
+    beats = np.tile(hour, 30 * 24)
+    beats["sample"] += np.repeat(np.arange(30 * 24) * (HOUR + 1), len(hour))
+    monitor = start(chip := scripted(beats, time=first_day * 24 * HOUR))
+    for hours in range(30 * 24):
+        play(monitor, chip, HOUR - 1, step=HOUR // 2)
+        if hours % 100 == 99:
+            monitor.unplug()
+            monitor = start(chip)
+    log = monitor.stop()
+    assert logged_episodes(log) == model_episodes(beats)
+    assert len(log.episodes) == 30 * 24 and len(notes(log, Note.RESUMED)) == 7
+    assert (log.episodes[-1].end >> 32) == (first_day > 0)
+
+
+def test_a_power_cut_at_any_byte_keeps_the_log_and_doubles_no_episode(start):
+    """Each lot of beats ends three episodes, and the cut moves on by a byte from lot to lot."""
+    lot, lots = "nVVNNVNVNVNNVVVNN", 90
+    beats = spelled(lot * lots)
+    monitor, wanted = start(chip := scripted(beats)), model_episodes(beats)
+    let_pass(chip, SAMPLE_RATE_HZ + 1)
+    for byte in range(lots):
+        before = monitor.log.records
+        let_pass(chip, 300 * len(lot))
+        monitor.wake(cut_at=byte)
+        assert monitor.log.records[: len(before)] == before
+    log = monitor.stop()
+    assert logged_episodes(log) == wanted
+    assert monitor.power_cuts >= 3 * 24 and log.unreadable > 50
+
+
+def test_a_full_log_drops_its_oldest_page(start):
+    beats = spelled("NVVN" * 300)
+    monitor = start(chip := scripted(beats), pages=3)
+    play(monitor, chip, beats["sample"][-1])
+    log = monitor.stop()
+    assert 2 * 42 < len(log.records) <= 3 * 42 and log.missing_pages == 5
+    assert logged_episodes(log) == model_episodes(beats)[-len(log.episodes) :]
+
+
+@pytest.mark.parametrize("config", [Config(), CONFIGS["small"]], ids=["default", "small"])
+def test_a_restarted_chip_gets_its_bank_back(start, config):
+    settings = Settings(w_min=1, w_max=3)
+    monitor = start(chip := ModelWearable(config, settings))
+    chip.link.acquire(demo_words()[: 60 * SAMPLE_RATE_HZ])
+    monitor.run(330)
+    learned = bank_of(chip, config)
+    assert monitor.log.bank == learned and len(learned.families) > 1
+    monitor.port = chip = ModelWearable(config, settings)
+    chip.link.acquire(demo_words()[: 10 * SAMPLE_RATE_HZ])
+    queued = chip.link.registers["queued"]
+    monitor.wake()
+    assert bank_of(chip, config) == learned and chip.link.registers["control"] == 0
+    log = monitor.stop()
+    sessions = [(x.session, x.count) for x in notes(log, Note.STARTED)]
+    assert sessions == [(1, 0), (2, len(learned.families))]
+    assert [x.count for x in notes(log, Note.DISCARDED)] == [queued]
+
+
+def test_a_bank_that_a_host_has_loaded_replaces_the_kept_one(start):
+    monitor = start(chip := ModelWearable(Config(), Settings()))
+    chip.link.acquire(demo_words()[: 60 * SAMPLE_RATE_HZ])
+    loaded = StoredBank(Config(), monitor.stop().bank.families[:1])
+    Device(chip).reset(bank=loaded)
+    start(chip).stop()
+    assert bank_of(chip, Config()) == loaded
+
+
+def test_a_family_that_learns_while_it_is_read_is_read_again(start):
+    monitor = start(chip := ModelWearable(Config(), Settings()))
+    chip.link.acquire(demo_words()[: 10 * SAMPLE_RATE_HZ])
+    core, reads = chip.link.core, count()
+    read = core.read
+
+    def read_and_learn(address):
+        if next(reads) == 50:
+            for at in range(32, 32 + 105):
+                core.write(at, read(at) + 1)
+        return read(address)
+
+    core.read = read_and_learn
+    assert monitor.stop().bank == bank_of(chip, Config())
+
+
+def test_a_full_queue_and_the_gap_that_it_leaves_are_noted(start):
+    beats = spelled("N" * (QUEUE_ENTRIES + 60))
+    monitor = start(chip := scripted(beats))
+    let_pass(chip, beats["sample"][QUEUE_ENTRIES + 50])
+    monitor.wake()
+    play(monitor, chip, 1)
+    log = monitor.stop()
+    assert [x.count for x in notes(log, Note.LOST_EVENTS)] == [50] and not log.episodes
+    gap = beats["sample"][[QUEUE_ENTRIES - 1, QUEUE_ENTRIES + 50]].tolist()
+    assert [[x.start, x.end] for x in notes(log, Note.GAP)] == [gap]
+
+
+def test_an_open_episode_is_logged_once_the_leads_are_off(start):
+    beats = spelled("NVVVV")
+    monitor = start(chip := scripted(beats))
+    play(monitor, chip, HOUR // 10)
+    assert not monitor.log.episodes
+    monitor.run(60)
+    assert logged_episodes(monitor.log) == model_episodes(beats) != []
+    monitor.stop()
+
+
+def test_a_silent_chip_is_noted_once_and_its_beats_wait(start):
+    beats = spelled("NNVV" * 50)
+    monitor = start(line := NoisyLine(scripted(beats), chance=0))
+    monitor.run(40)
+    line.chance = 1
+    monitor.run(60)
+    assert not monitor.hears_calls
+    line.chance = 0
+    monitor.run(100)
+    log = monitor.stop()
+    assert logged_episodes(log) == model_episodes(beats)
+    assert [(x.session, x.count) for x in notes(log, Note.NO_CHIP)] == [(1, 1)]
+
+
+def test_a_chip_of_another_protocol_is_left_alone(start):
+    chip = scripted(np.zeros(0, EVENT))
+    chip.link.registers["version"] = 2
+    assert [(x.kind, x.count) for x in start(chip).stop().records] == [(Note.NO_CHIP, 3)]
+    assert chip.link.registers["session"] == 0

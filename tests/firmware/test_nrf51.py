@@ -1,0 +1,106 @@
+"""The Cortex-M0 image, in an emulator, against the simulated chip."""
+
+import numpy as np
+import pytest
+
+from beatwarp.device import Device
+from beatwarp.enrolment import StoredBank
+from beatwarp.log import read_log
+from beatwarp.model.chip import Chip
+from beatwarp.model.contract.config import COUNTS_PER_MV, SAMPLE_RATE_HZ, Config
+from beatwarp.model.contract.log import Note
+from beatwarp.model.contract.rhythm import Rhythm
+from beatwarp.model.contract.settings import Settings
+from beatwarp.sim.wearable import ModelWearable
+from beatwarp.sim.wearable.model import as_converted
+from tests.beats import demo_words
+from tests.firmware.nrf51 import CODE_BYTES, FLASH_BYTES, RAM_BYTES, Nrf51
+from tests.firmware.piped import logged_episodes, model_episodes, scripted, spelled
+from tests.heart import draw
+
+CONFIG, SETTINGS = Config(), Settings()
+
+
+@pytest.fixture
+def image(built):
+    return built("beatwarp-nrf51.bin").read_bytes()
+
+
+@pytest.fixture
+def flash(image):
+    return bytearray(image.ljust(FLASH_BYTES, b"\xff"))
+
+
+@pytest.fixture
+def log_of(tmp_path):
+    def read(flash):
+        (tmp_path / "dump.bin").write_bytes(flash)
+        return read_log(tmp_path / "dump.bin")
+
+    return read
+
+
+@pytest.fixture(params=["model", pytest.param("pins", marks=pytest.mark.slow)])
+def new_chip(request):
+    from beatwarp.sim.wearable.compiled import CompiledWearable
+
+    return lambda: {"model": ModelWearable, "pins": CompiledWearable}[request.param](
+        CONFIG, SETTINGS
+    )
+
+
+def eventful_words():
+    """Every kind of episode in a minute."""
+    parts = [("N" * 12, 0.8), ("VV", 0.5), ("NNN", 0.9), ("VVVV", 0.5), ("N", 2.4), ("NN", 0.8)]
+    parts += [("V", 0.5), ("N", 1.1)] * 3 + [("N" * 10, 1.35), ("N" * 24, 0.45), ("N" * 4, 0.8)]
+    intervals = [interval for letters, interval in parts for _ in letters]
+    signal = draw("".join(letters for letters, _ in parts), intervals)[0]
+    return np.rint(signal * COUNTS_PER_MV).astype(np.int16)
+
+
+def wear(flash, chip, words):
+    """Until a while after the leads have come off. Gives the processor, the model and its beats."""
+    model = Chip(CONFIG, SETTINGS)
+    beats = np.concatenate([model.process(as_converted(words)), model.flush()])
+    chip.play(words)
+    processor = Nrf51(flash, chip)
+    processor.run(len(words) / SAMPLE_RATE_HZ + 65)
+    return processor, model, beats
+
+
+def test_episodes_of_every_kind_are_the_models(flash, log_of, new_chip):
+    beats = wear(flash, new_chip(), eventful_words())[2]
+    assert logged_episodes(log_of(flash)) == model_episodes(beats)
+    assert {episode.kind for episode in model_episodes(beats)} == set(Rhythm)
+
+
+def test_real_ecg_then_a_power_cycle_within_the_budget(image, flash, log_of, new_chip):
+    first, model, beats = wear(flash, new_chip(), demo_words()[: 290 * SAMPLE_RATE_HZ])
+    log, learned = log_of(flash), StoredBank.from_chip(model.read, model.write, CONFIG)
+    assert logged_episodes(log) == model_episodes(beats) and len(log.episodes) > 5
+    assert log.bank == learned
+
+    second = Nrf51(flash, new_chip())
+    second.run(1)
+    assert log_of(flash).records[-1][:2] == (2, Note.STARTED)
+    assert Device(second.chip).read_bank() == learned
+
+    # The emulator has no more memory than this either, and the stack lies within it.
+    assert len(image) <= CODE_BYTES == 12 * 1024 and RAM_BYTES == 2 * 1024
+    assert 500 < max(first.stack_used, second.stack_used) < first.stack_bytes - 128
+
+
+def test_it_sleeps_until_twenty_beats_wait(flash):
+    processor = Nrf51(flash, scripted(spelled("N" * 750, 288)))
+    processor.run(590)
+    assert 750 // 20 <= processor.wakes <= 750 // 20 + 1
+    assert processor.crystal_seconds == 0
+
+
+def test_time_holds_across_the_wrap_and_a_power_cut(flash, log_of):
+    first = (1 << 32) - 8000
+    beats = spelled("NVVN" * 30, first=first)
+    chip = scripted(beats, time=first)
+    Nrf51(flash, chip).run(40)
+    Nrf51(flash, chip).run(100)
+    assert logged_episodes(log_of(flash)) == model_episodes(beats)

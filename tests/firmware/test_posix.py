@@ -1,0 +1,104 @@
+"""The POSIX port on a pseudo-terminal, and ``beatwarp log`` on its file."""
+
+import csv
+import json
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+
+from beatwarp.enrolment import StoredBank, load_bank
+from beatwarp.log import read_log
+from beatwarp.model.chip import Chip
+from beatwarp.model.contract.config import SAMPLE_RATE_HZ, Config
+from beatwarp.model.contract.settings import Settings
+from beatwarp.sim.wearable import ModelWearable
+from beatwarp.sim.wearable.model import as_converted
+from beatwarp.sim.wearable.terminal import Terminal
+from tests.beats import demo_words
+from tests.databases import run
+from tests.firmware.piped import logged_episodes, model_episodes
+
+CONFIG, SETTINGS = Config(), Settings()
+
+
+@pytest.fixture
+def launch(built):
+    program, processes = built("sanitised/beatwarp-monitor"), []
+
+    def launch(*arguments):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        processes.append(subprocess.Popen([program, *arguments], **pipes))
+        return processes[-1]
+
+    yield launch
+    for process in processes:
+        process.kill()
+        process.communicate()
+
+
+def complaint(process):
+    error = process.communicate(timeout=60)[1]
+    assert process.returncode == 1 and error.count("\n") == 1, error
+    return error
+
+
+def serve_demo(terminal, monitor):
+    """Until the monitor has taken the last beat that it was called for."""
+    chip, words = ModelWearable(CONFIG, SETTINGS), demo_words()[: 120 * SAMPLE_RATE_HZ]
+    model, registers = Chip(CONFIG, SETTINGS), chip.link.registers
+    beats = np.concatenate([model.process(as_converted(words)), model.flush()])
+    chip.play(words)
+
+    def is_over():
+        is_played = chip.seconds > 130 and registers["session"] and not chip.interrupt
+        return is_played or monitor.poll() is not None
+
+    terminal.serve(chip, is_over, speed=200)
+    return chip, model, beats
+
+
+def test_the_monitors_file_gives_the_models_episodes_and_bank(launch, tmp_path):
+    flash, out = tmp_path / "flash.bin", tmp_path / "out"
+    with Terminal() as terminal:
+        monitor = launch(terminal.path, flash)
+        chip, model, beats = serve_demo(terminal, monitor)
+        assert "Another program" in complaint(launch(terminal.path, tmp_path / "other.bin"))
+        monitor.send_signal(signal.SIGINT)
+        terminal.serve(chip, lambda: monitor.poll() is not None)
+    assert monitor.returncode == 0
+    assert run("log", flash, "--out", out) == 0
+    with (out / "episodes.csv").open() as file:
+        names = ("kind", "start_sample", "end_sample", "beats")
+        rows = [[row[name] for name in names] for row in csv.DictReader(file)]
+    assert rows == [[x.kind.name.lower(), *map(str, x[1:])] for x in model_episodes(beats)] != []
+    assert load_bank(out / "bank.json", CONFIG) == StoredBank.from_chip(
+        model.read, model.write, CONFIG
+    )
+    assert sum(json.loads((out / "summary.json").read_text())["episodes"].values()) == len(rows)
+
+
+def test_an_unplugged_port_keeps_what_was_received(launch, tmp_path):
+    with Terminal() as terminal:
+        monitor = launch(terminal.path, tmp_path / "flash.bin")
+        chip, _, beats = serve_demo(terminal, monitor)
+    assert "unplugged" in complaint(monitor)
+    wanted = model_episodes(beats[: chip.link.registers["queue_first"]])
+    assert logged_episodes(read_log(tmp_path / "flash.bin"))[: len(wanted) - 1] == wanted[:-1] != []
+
+
+@pytest.mark.parametrize("content", [b"notes", bytes(240 * 1024), b"\xff" * 300_000], ids=len)
+def test_another_file_is_left_alone(launch, tmp_path, content):
+    (tmp_path / "file").write_bytes(content)
+    with Terminal() as terminal:
+        assert "left alone" in complaint(launch(terminal.path, tmp_path / "file"))
+    assert (tmp_path / "file").read_bytes() == content
+
+
+def test_a_wrong_port_is_named(launch, tmp_path):
+    (tmp_path / "file").touch()
+    assert "Cannot open" in complaint(launch(tmp_path / "absent", tmp_path / "flash.bin"))
+    assert "no serial port" in complaint(launch(tmp_path / "file", tmp_path / "flash.bin"))
+    with Terminal() as terminal:
+        assert "No beatwarp chip" in complaint(launch(terminal.path, tmp_path / "flash.bin"))
