@@ -144,3 +144,35 @@ def test_mistakes_in_a_program_are_refused():
         p.set(x, 70000)
     with pytest.raises(ValueError, match="two ways"):
         p.set(x, x.times(x, 1).times(x, 2) * x)
+
+
+def test_bounds_are_exact_at_the_ends_of_the_range():
+    p = Program()
+    source, sink = p.stream_in("source", signed(16), rest=True), p.stream_out("sink")
+    x, y = p.variable(), p.variable()
+    with p.Loop():
+        p.set(x, source)
+        p.set(y, source)
+        for bound in (y, 0, -5, 4095):
+            p.set(sink, x.at_least(bound))
+            p.set(sink, x.at_most(bound))
+    pairs = [(a, b) for a in EDGES for b in EDGES]
+    bounded = [f(a, bound) for a, b in pairs for bound in (b, 0, -5, 4095) for f in (max, min)]
+    run(p, [word for pair in pairs for word in pair], bounded)
+
+
+def test_functions_nest_in_expressions_beside_large_constants():
+    p = Program()
+    source, sink = p.stream_in("source", signed(16), rest=True), p.stream_out("sink")
+    x, table = p.variable(), p.array(4, [5, 7, 11, 13])
+    inner = p.function(lambda a: (table[a & 3] + a) - (a + a))
+    outer = p.function(lambda a: inner(a + 1) - inner(a) * 3 - 3000)
+    with p.Loop():
+        p.set(x, source)
+        p.set(sink, table[x & 1] - (outer(x) - (inner(x) + table[x & 1]) - 3000))
+
+    def plain(a):
+        return [5, 7, 11, 13][a & 3] - a
+
+    sums = [2 * [5, 7][a & 1] - plain(a + 1) + 4 * plain(a) + 6000 for a in EDGES]
+    run(p, EDGES, sums)
