@@ -16,15 +16,10 @@ from ..model.contract.timing import (
 )
 from .logic import scratch
 
-
-class Filtered(data.Struct):
-    """One sample of the model's ``Filtered``. ``signal`` is its ``shape``."""
-
-    signal: signed(INPUT_BITS)
-    gap: 1
-    curvature: 15
-    envelope: 15
-
+FILTERED = data.StructLayout(
+    {"signal": signed(INPUT_BITS), "gap": 1, "curvature": 15, "envelope": 15}
+)
+"""One sample of the model's ``Filtered``. ``signal`` is its ``shape``."""
 
 _ACTIONS = (
     "store",  # the sum, as it stands before this step, heads the next delay line
@@ -107,13 +102,18 @@ class Filter(wiring.Component):
     -------
     samples : In(stream of signed 16)
         A value or ``GAP``.
-    filtered : Out(stream of Filtered)
+    filtered : Out(stream of FILTERED)
     idle : Out(1)
     """
 
-    samples: In(stream.Signature(signed(16)))
-    filtered: Out(stream.Signature(Filtered))
-    idle: Out(1)
+    def __init__(self) -> None:
+        super().__init__(
+            {
+                "samples": In(stream.Signature(signed(16))),
+                "filtered": Out(stream.Signature(FILTERED)),
+                "idle": Out(1),
+            }
+        )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..hw import filter as filter_gateware
+from ..hw.filter import FILTERED
 from ..hw.payloads import Load
 from ..model.contract.config import Config
 from ..model.contract.settings import Settings
@@ -41,8 +41,7 @@ def load_words(templates: NDArray[np.int16], config: Config) -> list[int]:
 
 
 def filtered_words(filtered: Filtered) -> list[int]:
-    layout = filter_gateware.Filtered.as_shape()
     return [
-        pack(layout, signal=shape, gap=gap, curvature=curvature, envelope=envelope)
+        pack(FILTERED, signal=shape, gap=gap, curvature=curvature, envelope=envelope)
         for shape, gap, curvature, envelope in zip(*filtered, strict=True)
     ]

@@ -92,9 +92,9 @@ def search(cases: list[Case], table: NDArray[np.int64], rounds: int) -> NDArray[
 def report(cases: list[Case], table: NDArray[np.int64]) -> None:
     counts: Counter[tuple[str, str]] = Counter()
     for case, doubts in zip(cases, doubts_of(cases, table), strict=True):
-        counts[case.kind, "beats"] += np.count_nonzero(case.truth > 0)
-        counts[case.kind, "refused"] += np.count_nonzero(case.truth[doubts >= DOUBT_LIMIT] > 0)
-        counts[case.kind, "false"] += np.count_nonzero(case.truth[doubts < DOUBT_LIMIT] < 0)
+        counts[case.kind, "beats"] += int((case.truth > 0).sum())
+        counts[case.kind, "refused"] += int((case.truth[doubts >= DOUBT_LIMIT] > 0).sum())
+        counts[case.kind, "false"] += int((case.truth[doubts < DOUBT_LIMIT] < 0).sum())
     columns = ("beats", "refused", "false")
     print_table(["trial", *columns], [[k, *(counts[k, c] for c in columns)] for k in COSTS])
     for name, row in zip(DOUBTS, table.tolist(), strict=True):

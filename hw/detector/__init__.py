@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...model.contract.config import Config
 from ..engine import Engine, Program
-from ..filter import Filtered
+from ..filter import FILTERED
 from .judge import Judge
 from .peaks import Peaks
 
@@ -47,7 +47,7 @@ class Detector(wiring.Component):
 
     Members
     -------
-    filtered : In(stream of Filtered)
+    filtered : In(stream of FILTERED)
     floor : In(10)
         The register ``detector_floor``.
     timing : Out(stream of 16)
@@ -56,15 +56,17 @@ class Detector(wiring.Component):
     idle : Out(1)
     """
 
-    filtered: In(stream.Signature(Filtered))
-    floor: In(10)
-    timing: Out(stream.Signature(16))
-    centres: Out(stream.Signature(16))
-    idle: Out(1)
-
     def __init__(self, config: Config, *, first_sample: int = 0) -> None:
         self._first_sample = first_sample
-        super().__init__()
+        super().__init__(
+            {
+                "filtered": In(stream.Signature(FILTERED)),
+                "floor": In(10),
+                "timing": Out(stream.Signature(16)),
+                "centres": Out(stream.Signature(16)),
+                "idle": Out(1),
+            }
+        )
 
     def elaborate(self, platform: Any) -> Module:
         m, offer = Module(), self.filtered.payload

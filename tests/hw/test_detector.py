@@ -35,7 +35,7 @@ def test_program_fits_two_block_rams():
 
 
 def test_real_beats_equal_the_model_in_time_across_the_wrap_of_32_bits():
-    check(filtered(demo_words()[6000:10000]), 15, stall=0, latency_cycles=750, sample_cycles=75)
+    check(filtered(demo_words()[6000:10000]), 15, stall=0, latency_cycles=750, sample_cycles=70)
 
 
 def test_gaps_pauses_and_steps_of_gain_equal_the_model():
