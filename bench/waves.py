@@ -131,9 +131,8 @@ def stretch_misses(lead: Marked, lasting_ms: float) -> dict[str, Floats]:
         found = np.abs(waves.sample[nearest] - samples) < 0.15 * lead.fs
         change = np.where(found, waves.qt_ms[nearest], np.nan) - plain.qt_ms
         # The two runs mark their templates apart, so the untouched beats set the zero.
-        change -= np.ma.median(np.ma.masked_invalid(change[by_ms == 0]), keepdims=True).filled(
-            np.nan
-        )
+        untouched = change[(by_ms == 0) & np.isfinite(change)]
+        change -= np.median(untouched) if len(untouched) else np.nan
         misses[name] = np.column_stack([by_ms, change - by_ms])[
             (by_ms > 0) & np.isfinite(plain.qt_ms)
         ]

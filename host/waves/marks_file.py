@@ -7,11 +7,13 @@ from os import PathLike
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import BeatwarpError
 from ..recordings import Recording, read_annotations
 from ..recordings.text.decoding import decode
 from .annotations import marks_from_annotations
+from .fitting import room
 from .windows import MARKS, QRS_END, TIMES_MS, Floats, Ints
 
 COLUMNS = ("sample", *MARKS)
@@ -127,15 +129,14 @@ def _checked(source: str, samples: Floats, marks: Floats, fs: float) -> GivenMar
         raise BeatwarpError(f"{source} holds no wave marks for this span: mark at least one beat.")
     samples, marks = np.rint(samples[used]).astype(np.int64), marks[used]
     row = np.insert(np.where(np.isfinite(marks), marks, np.nan), QRS_END, samples, 1)
+    earliest, latest = room(row)
+    order = ", ".join(np.insert(MARKS, QRS_END, "sample"))
     faults = {
         "is too far from it: count every mark in samples from the start of the input": (
             _out_of_reach(samples, marks, fs)
         ),
-        f"is out of order: keep to {', '.join(np.insert(MARKS, QRS_END, 'sample'))}": np.delete(
-            (row < np.fmax.accumulate(row, 1))
-            | (row > np.fmin.accumulate(row[:, ::-1], 1)[:, ::-1]),
-            QRS_END,
-            1,
+        f"is out of order: keep to {order}": np.delete(
+            (row < earliest) | (row > latest), QRS_END, 1
         ),
     }
     for fault, where in faults.items():
@@ -152,6 +153,6 @@ def _checked(source: str, samples: Floats, marks: Floats, fs: float) -> GivenMar
     return GivenMarks(source, samples, marks)
 
 
-def _out_of_reach(samples: Ints, marks: Floats, fs: float) -> np.ndarray:
+def _out_of_reach(samples: Ints, marks: Floats, fs: float) -> NDArray[np.bool_]:
     times_ms = (marks - samples[:, None]) * 1000 / fs
     return np.isfinite(marks) & ((times_ms < TIMES_MS[0]) | (times_ms > TIMES_MS[-1]))

@@ -16,11 +16,11 @@ from .templates import align, emphasis, similarity
 from .windows import (
     CENTRE,
     MARKS,
-    P_ONSET,
     QRS_END,
     QRS_ONSET,
     STEP_MS,
     T_END,
+    T_ONSET,
     Floats,
     Ints,
     cut_windows,
@@ -43,15 +43,16 @@ def measure(analysis: "Analysis", marks: str | PathLike[str] | GivenMarks | None
     samples, step = beats.sample - recording.first_sample, STEP_MS * recording.fs / 1000
     rr_ms = np.diff(samples, prepend=np.nan) * 1000 / recording.fs
     rr_ms[analysis.events["after_gap"] | (rr_ms > LONGEST_RR_MS) | (rr_ms == 0)] = np.nan
-    marked, given = marks.on_beats(beats.sample, recording.fs) if marks else (samples[:0], None)
-
     periods = _periods(recording, samples, np.where(beats.label == "Q", -1, beats.family), rr_ms)
-    known = {}
-    if given is not None and periods:
+
+    marked, given, known = samples[:0], np.empty((0, len(MARKS))), {}
+    if marks:
+        marked, given = marks.on_beats(beats.sample, recording.fs)
+        given = CENTRE + (given - beats.sample[marked, None]) / step
+    if marks and periods:
         some = slice(None, None, -(-len(marked) // TEACHING_BEATS))
         windows = np.vstack([part for _, part in cut_windows(recording, samples, marked[some])])
-        steps = CENTRE + (given - beats.sample[marked, None])[some] / step
-        known = from_user(periods, marked[some], windows, steps)
+        known = from_user(periods, marked[some], windows, given[some])
     patterns = mark_periods(periods, known)
 
     template = np.full(len(samples), -1)
@@ -60,12 +61,10 @@ def measure(analysis: "Analysis", marks: str | PathLike[str] | GivenMarks | None
     found = np.full((len(samples), len(MARKS)), np.nan)
     features = np.full((len(samples), len(FEATURES)), np.nan)
     spares = np.argsort([-len(period.beats) for period in periods])[:SPARES]
-    for part, windows in cut_windows(recording, samples) if periods else ():
+    for part, windows in cut_windows(recording, samples):
         steps, template[part] = _fit(windows, template[part], periods, patterns, spares)
-        if given is not None:
-            ours = np.isin(marked, part)
-            theirs = CENTRE + (given[ours] - beats.sample[marked[ours], None]) / step
-            steps[marked[ours] - part[0]] = _overruled(steps[marked[ours] - part[0]], theirs)
+        theirs = np.isin(part, marked)
+        steps[theirs] = _overruled(steps[theirs], given[np.isin(marked, part)])
         found[part] = beats.sample[part, None] + (steps - CENTRE) * step
         features[part] = t_features(windows, steps)
     _keep_apart(found, beats.sample)
@@ -108,14 +107,15 @@ def _fit(
 ) -> tuple[Floats, Ints]:
     """Marks in steps, and the template that gave them.
 
-    A beat that has no template, or does not fit its own, tries the most similar other one.
+    A beat that has no template, or whose QRS complex does not fit its own, tries the nearest.
     """
     marks = np.full((len(windows), len(MARKS)), np.nan)
     for number in np.unique(template[template >= 0]):
         marks[template == number] = patterns[number].fit(windows[template == number])
     failed = np.flatnonzero(np.isnan(marks[:, [QRS_ONSET, QRS_END]]).all(1))
     others = np.union1d(template[template >= 0], spares)
-    template = template.copy()
+    if not len(others):
+        return marks, template
     if len(failed):
         likeness = [
             similarity(align(windows[failed], other.shape), other.shape, emphasis(other.rr_ms))
@@ -139,12 +139,9 @@ def _keep_apart(marks: Floats, samples: Ints) -> None:
     """Puts R inside its QRS complex, and drops a P wave that starts before the last T wave ends."""
     marks[:, QRS_ONSET] = np.minimum(marks[:, QRS_ONSET], samples - 1)
     marks[:, QRS_END] = np.maximum(marks[:, QRS_END], samples + 1)
-    marks[:, :QRS_ONSET] = np.minimum(
-        marks[:, :QRS_ONSET], np.fmin(marks[:, QRS_ONSET], samples)[:, None]
-    )
-    marks[:, QRS_END + 1 :] = np.maximum(
-        marks[:, QRS_END + 1 :], np.fmax(marks[:, QRS_END], samples)[:, None]
-    )
+    p_wave, t_wave = marks[:, :QRS_ONSET], marks[:, T_ONSET:]
+    np.minimum(p_wave, np.fmin(marks[:, QRS_ONSET], samples)[:, None], out=p_wave)
+    np.maximum(t_wave, np.fmax(marks[:, QRS_END], samples)[:, None], out=t_wave)
     marks[:-1][marks[:-1, T_END] >= marks[1:, QRS_ONSET], T_END] = np.nan
-    overlaps = np.fmin.reduce(marks[1:, P_ONSET:QRS_ONSET], 1) <= np.fmax.reduce(marks[:-1], 1)
-    marks[1:][overlaps, P_ONSET:QRS_ONSET] = np.nan
+    overlaps = np.fmin.reduce(p_wave[1:], 1) <= np.fmax.reduce(marks[:-1], 1)
+    p_wave[1:][overlaps] = np.nan

@@ -1,6 +1,7 @@
 """The size and steepness of T waves."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .windows import LENGTH, QRS_ONSET, STEP_MS, T_END, T_ONSET, T_PEAK, Floats
 
@@ -26,5 +27,5 @@ def t_features(windows: Floats, marks: Floats) -> Floats:
     return np.column_stack([amplitude, downslope, area * STEP_MS])
 
 
-def _mean(values: Floats, where: np.ndarray) -> Floats:
+def _mean(values: Floats, where: NDArray[np.bool_]) -> Floats:
     return np.where(where, values, 0).sum(1) / where.sum(1)
