@@ -22,6 +22,8 @@ Doubles = NDArray[np.float64]
 
 _MOST_OF_A_KIND = 150
 """A trial lends at most so many beats of a kind, so that no one person dominates."""
+_TRUE_TO_LIFE = ("as recorded", "noise")
+"""The trials that set the thresholds. The others make rare things common."""
 
 
 class Lesson(NamedTuple):
@@ -33,7 +35,7 @@ class Lesson(NamedTuple):
     folds: NDArray[np.int64]
     weights: Doubles
     stands_for: Doubles
-    """How many real beats. A spliced one stands for none."""
+    """How many beats of the trials that are true to life."""
 
     @classmethod
     def draw(
@@ -44,7 +46,7 @@ class Lesson(NamedTuple):
             drawn = random.permutation(np.flatnonzero(kind))[:_MOST_OF_A_KIND]
             beats[drawn] = kind.sum() / max(len(drawn), 1)
         worth = 2 if trial.kind == "as recorded" else 0.5 if trial.kind in SCENES else 1
-        folds, real = np.full(len(beats), trial.fold), worth * (trial.kind not in SCENES)
+        folds, real = np.full(len(beats), trial.fold), worth * (trial.kind in _TRUE_TO_LIFE)
         whole = cls(evidence, np.column_stack(answers), folds, worth * beats**0.5, real * beats)
         return whole.part(beats > 0)
 
@@ -62,7 +64,7 @@ class Lesson(NamedTuple):
 def cross_fit(lesson: Lesson, fit: Callable[[Lesson], Network], miss_cost: float) -> list[Network]:
     """A network without each fold, and last one with all.
 
-    Their common threshold has the best F score on the real beats that they have not seen, where a
+    Their common threshold has the best F score on the beats that they have not seen, where a
     missed beat costs ``miss_cost`` false ones.
     """
     networks = [fit(lesson.part(lesson.folds != fold)) for fold in range(len(FOLDS) + 1)]

@@ -13,6 +13,7 @@ Wave = NDArray[np.float64]
 
 SCENES = (
     "sinus arrhythmia",
+    "sinus tachycardia",
     "atrial ectopy",
     "atrial runs",
     "bradycardia with ectopy",
@@ -77,7 +78,7 @@ def splice(
 
     at, samples, symbols = SECOND, [], []
     for rr_s, atria, ventricles in _rhythm(scene, random):
-        rr = round(min(max(rr_s, 0.3), 4) * SECOND)
+        rr = round(min(max(rr_s, 0.26), 4) * SECOND)
         at += rr
         if at > seconds * SECOND:
             break
@@ -102,7 +103,7 @@ def _rhythm(scene: str, random: np.random.Generator) -> Iterator[Beat]:
     """Sinus beats, with the scene's episodes and some lone ectopic beats between them."""
     uniform = random.uniform
     slow = scene == "bradycardia with ectopy"
-    base = uniform(1.1, 2.0) if slow else uniform(0.55, 1.2)
+    base = uniform(*(1.1, 2) if slow else (0.3, 0.5) if "tachycardia" in scene else (0.55, 1.2))
     restless = slow or scene == "sinus arrhythmia"
     breathing, breath = uniform(0, 0.2 if restless else 0.05), uniform(3, 9)
     unrest = uniform(0.01, 0.07) if restless else uniform(0.005, 0.025)
@@ -125,8 +126,11 @@ def _rhythm(scene: str, random: np.random.Generator) -> Iterator[Beat]:
 
     def ventricular(beats: int) -> Iterator[Beat]:
         rr = base * v_coupling * random.normal(1, 0.04)
-        for _ in range(beats):
-            yield Beat(rr * random.normal(1, 0.03), "silent", "ventricular")
+        # A late beat falls after the sinus P wave. A run is a tachycardia or a slow rhythm.
+        yield Beat(rr, "sinus" if rr > 0.88 * base else "silent", "ventricular")
+        cycle = random.choice([rr, uniform(0.27, 0.45), base * uniform(0.8, 1.4)])
+        for _ in range(beats - 1):
+            yield Beat(cycle * random.normal(1, 0.03), "silent", "ventricular")
         yield Beat(max(2 * sinus() - rr, base), "sinus")
 
     while True:
@@ -140,7 +144,7 @@ def _rhythm(scene: str, random: np.random.Generator) -> Iterator[Beat]:
         elif scene == "atrial runs" or slow:
             yield from atrial(1 + beats // 3 if slow else beats)
         elif scene == "ventricular ectopy":
-            yield from ventricular(beats if random.random() < 0.15 else 1)
+            yield from ventricular(beats if random.random() < 0.25 else 1)
         elif scene == "fibrillation":
             mean, spread = base * uniform(0.6, 1), uniform(0.12, 0.3)
             for _ in range(20 * beats):

@@ -46,8 +46,8 @@ ENROLLED_TERMS = {
         ("atria_to_n", "rhythm_to_n"),
     ),
 }
-ENROLLED_MISS_COST = 0.5
-"""A user who has annotated beats expects few false labels most of all."""
+MISS_COSTS = {"v": 0.6, "s": 1, "enrolled_v": 0.5, "enrolled_s": 0.4}
+"""What a missed beat costs, where a false one costs 1."""
 
 
 def classes_of(trial: Trial) -> NDArray[np.str_]:
@@ -66,7 +66,8 @@ def general_lessons(trial: Trial) -> dict[str, Lesson]:
     rhythm = atrial_evidence(stretch, ~is_v & ~is_false)
     rhythm |= {name: shape[name] for name in ("distance", "usual_distance")}
     early = (rhythm["against_slow"] > 0.15) | (rhythm["rebound"] > 0.1)
-    v_kinds = [is_v, is_false, is_s, is_n & normal, is_n & ~normal]
+    # Where V beats were taken for the normal ones, they would teach that normal is V.
+    v_kinds = [is_v & (is_v[normal].mean() < 0.5), is_false, is_s, is_n & normal, is_n & ~normal]
     return {
         "v": Lesson.draw(trial, shape, [is_v, is_false], v_kinds),
         "s": Lesson.draw(trial, rhythm, [is_s], [is_s, is_n & early, is_n & ~early]),
@@ -100,17 +101,17 @@ def train(all_trials: Sequence[Trial]) -> list[Networks]:
     lessons = [general_lessons(trial) for trial in all_trials]
     folds: list[Networks] = [{} for _ in range(len(FOLDS) + 1)]
 
-    def learn(name: str, fit: Callable[[Lesson], Network], miss_cost: float) -> None:
-        fitted = cross_fit(Lesson.joined([each[name] for each in lessons]), fit, miss_cost)
+    def learn(name: str, fit: Callable[[Lesson], Network]) -> None:
+        fitted = cross_fit(Lesson.joined([each[name] for each in lessons]), fit, MISS_COSTS[name])
         for networks, each in zip(folds, fitted, strict=True):
             networks[name] = each
 
     for name in ("v", "s"):
-        learn(name, fit_general, miss_cost=1)
+        learn(name, fit_general)
     # The enrolled rules learn how far to trust the networks on a person whom those never saw.
     lessons = [enrolled_lessons(trial, folds[trial.fold]) for trial in all_trials]
     for name, terms in ENROLLED_TERMS.items():
-        learn(name, partial(fit_enrolled, terms=terms), ENROLLED_MISS_COST)
+        learn(name, partial(fit_enrolled, terms=terms))
     return folds
 
 

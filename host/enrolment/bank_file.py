@@ -135,7 +135,8 @@ def _examples(stored: object) -> Examples | None:
     if any(len(row) != DESCRIPTION_LENGTH for row in rows):
         raise TypeError(f"an example does not have {DESCRIPTION_LENGTH} numbers")
     labels = np.array([Label[name] for name, rows in stored.items() for _ in rows], np.uint8)
-    return Examples(np.array(rows, np.float32) / _EXAMPLE_UNIT, labels).thinned() if rows else None
+    descriptions = np.divide(rows, _EXAMPLE_UNIT, dtype=np.float32)
+    return Examples(descriptions, labels).thinned() if rows else None
 
 
 def _word(value: object) -> int:

@@ -20,7 +20,7 @@ from .bank_file import ADDRESSES, StoredBank, StoredFamily
 
 _CHUNK_SAMPLES = 10 * SAMPLE_RATE_HZ
 _LABELS = (Label.N, Label.S, Label.V)
-_CONVICTION = 2
+_CONVICTION = 4
 """How many times the log odds among a family's annotated beats count in the live label."""
 
 Tally = NDArray[np.int64]
@@ -74,7 +74,7 @@ def _worth_keeping(tally: Tally) -> list[int]:
 def _protect(chip: Chip, tally: Tally) -> None:
     """Keeps later noise from evicting a rare family before enrolment ends."""
     kept = _worth_keeping(tally)
-    for slot in np.flatnonzero(tally.any(axis=1)):
+    for slot in np.flatnonzero(tally.any(axis=1)).tolist():
         chip.write(ADDRESSES["selected"], slot)
         chip.write(FAMILY_ADDRESS + Field.ENROLLED, (1 + tally[slot].argmax()) * (slot in kept))
 

@@ -56,7 +56,7 @@ def ventricular_evidence(stretch: Stretch, normal: Mask) -> Evidence:
     evidence |= {
         "run_earliness": evidence["earliness"][run_start],
         "neighbours_distance": np.fmin(*(shifted(evidence["distance"], i) for i in (-1, 1))),
-        "neighbours_normal": shifted(normal, -1, 1) + shifted(normal, 1, 1),
+        "neighbours_normal": np.add(shifted(normal, -1, 1), shifted(normal, 1, 1)),
     }
     evidence |= _group_evidence(stretch, templates, normal)
     for name in _POOLED:
@@ -182,7 +182,7 @@ def _width(waves: Floats) -> Floats:
     """The logarithm of the QRS complex's size over its slope, in samples."""
     qrs = waves[:, QRS] - (waves[:, QRS.start, None] + waves[:, QRS.stop, None]) / 2
     slopes = np.diff(qrs)
-    return np.log((dot(qrs, qrs) + TINY) / (dot(slopes, slopes) + TINY)) / 2
+    return np.log(np.sqrt((dot(qrs, qrs) + TINY) / (dot(slopes, slopes) + TINY)))
 
 
 def _duration(waves: Floats) -> Floats:

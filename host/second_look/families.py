@@ -43,7 +43,7 @@ def _merged(centres: Floats, sizes: Indices) -> Indices:
     return merged
 
 
-def _join(totals: Floats, counts: NDArray[np.floating]) -> Indices:
+def _join(totals: Floats, counts: NDArray[np.number]) -> Indices:
     """Joins the cheapest pair until none is cheap enough. Numbers what is left from 0."""
     joined, left = np.arange(len(totals)), np.ones(len(totals), bool)
     centres, weights = unit(totals), np.sqrt(counts.clip(max=_LARGE))

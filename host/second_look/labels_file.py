@@ -62,9 +62,7 @@ def load_labels(path: str | PathLike[str]) -> FamilyLabels:
 
 def _table_rows(text: str, source: str) -> list[tuple[str, str]]:
     """The rows below the heading, if there is one. A row with an empty label is left out."""
-    lines = [line for line in text.splitlines() if line.strip().strip(' \t,;"')[:1] not in "#"]
-    if not lines:
-        raise BeatwarpError(f"{source} is empty: write a line such as 3,V for each family.")
+    lines = [line for line in text.splitlines() if not re.fullmatch(r'[\s,;"]*|#+ .*', line)]
     delimiter = max(",;\t|", key="".join(lines).count)
     try:
         table = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -84,6 +82,8 @@ def _table_rows(text: str, source: str) -> list[tuple[str, str]]:
                 f"{source} has no label in the line {delimiter.join(row)[:30]!r}: "
                 "write lines such as 3,V."
             )
+    if not any(row[label] for row in rows):
+        raise BeatwarpError(f"{source} gives no label: write a line such as 3,V for each family.")
     return [(row[family], row[label]) for row in rows if row[label]]
 
 

@@ -10,7 +10,7 @@ from .shapes import Floats
 Mask = NDArray[np.bool_]
 
 
-def shifted(values: Floats, beats: int, absent: float = np.nan) -> Floats:
+def shifted(values: Floats | Mask, beats: int, absent: float = np.nan) -> Floats:
     """The value of the beat so many later, or earlier if ``beats`` is negative."""
     edge = np.full(abs(beats), absent, np.float32)
     return np.concatenate([edge, values, edge])[abs(beats) + beats :][: len(values)]

@@ -111,7 +111,7 @@ def test_command_with_an_annotated_start_at_another_rate(tmp_path, capsys):
     write_annotations(tmp_path / "ecg.atr", samples[:100] // 2, classes[:100], 180)
     common = tmp_path / "ecg.npy", "--fs", 180, "--out", tmp_path
     assert run("enrol", *common, "--annotations", "atr", "--start", 10) == 0
-    assert "Families: 1 N, 0 S, 2 V." in capsys.readouterr().out
+    assert "Annotated beats: 76 N, 4 S, 9 V." in capsys.readouterr().out
     assert run("run", *common, "--bank", tmp_path / "bank.json") == 0
     rows = csv.DictReader((tmp_path / "beats.csv").read_text().splitlines())
     assert spelled(row["label"] for row in rows) == spelled(classes)

@@ -32,7 +32,9 @@ def test_forms(tmp_path, text, encoding):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("", "empty"),
+        ("", "no label"),
+        ("family,label\n0,", "no label"),
+        ("#REF!,V\n1,N", "#REF!"),
         ("0,X", "'X'"),
         ("first,N", "'first'"),
         ("-1,N", "'-1'"),

@@ -82,7 +82,7 @@ def test_noise_stays_q_in_one_family_but_a_known_shape_is_judged():
 
 
 def test_a_second_lead_shows_what_the_first_hides():
-    pattern, intervals = "NNNNNNNVNN" * 10, ([0.85] * 7 + [0.76, 0.94, 0.85]) * 10
+    pattern, intervals = "NNNNNNNVNN" * 10, ([0.85] * 7 + [0.6, 1.1, 0.85]) * 10
     signal, _, classes = draw(pattern, intervals)
     events, words = analysed(draw("N" * 100, intervals)[0])
     assert "V" not in letters(second_look(events, words))
