@@ -28,9 +28,10 @@ def main() -> None:
         unseen = search.judge(candidate, ds2).outcome
         values = parameters(candidate) | ({"k": "-", "entropy_window": "-"} if fixed else {})
         scores = f"{seen.accuracy:.1f}", f"{unseen.accuracy:.1f}", unseen.score.v, unseen.score.s
-        rows.append([name, *values.values(), *scores, f"{unseen.cycles:,.0f}"])
+        rest = search.judge(candidate, [r for r in ds2 if r.record.name != "232"]).outcome
+        rows.append([name, *values.values(), *scores, rest.score.s, f"{unseen.cycles:,.0f}"])
     header = ["Band", "w_min", "w_max", "k", "Penalty", "Threshold", "L"]
-    print_table([*header, "F1, DS1", "F1, DS2", "V, DS2", "S, DS2", "Cycles"], rows)
+    print_table([*header, "F1, DS1", "F1, DS2", "V", "S", "S without 232", "Cycles"], rows)
 
 
 if __name__ == "__main__":
