@@ -15,7 +15,6 @@ SHARED := $(wildcard driver/*.c monitor/*.c)
 TESTS := ../tests/firmware
 HEADERS := $(wildcard include/*.h monitor/*.h ports/*/*.h)
 NRF51 := $(patsubst %.c,$(BUILD)/nrf51/%.o,$(SHARED) $(wildcard ports/nrf51/*.c))
-LINK_NRF51 = $(ZIG) ld.lld --gc-sections --fatal-warnings -T ports/nrf51/nrf51822.ld $(NRF51)
 
 .PHONY: all posix nrf51 zig clean
 .SECONDARY:
@@ -32,9 +31,11 @@ $(BUILD)/nrf51/%.o: %.c $(HEADERS) | zig
 	@mkdir -p $(@D)
 	$(ZIG) clang $(STRICT) $(CORTEX_M0) -nostdinc -isystem '$(ZIG_HEADERS)' -c $< -o $@
 
-$(BUILD)/beatwarp-nrf51.bin: $(NRF51) ports/nrf51/nrf51822.ld
-	$(LINK_NRF51) -o $(@:.bin=.elf) --print-memory-usage
-	$(LINK_NRF51) -o $@ --oformat=binary
+$(BUILD)/beatwarp-nrf51.elf: ports/nrf51/nrf51822.ld $(NRF51)
+	$(ZIG) ld.lld --gc-sections --fatal-warnings --print-memory-usage -T $^ -o $@
+
+%.bin: %.elf
+	$(PYTHON) ports/nrf51/to_binary.py $< $@
 
 ZIG_HEADERS = $(shell $(PYTHON) -c 'import ziglang; print(ziglang.__path__[0])')/lib/include
 

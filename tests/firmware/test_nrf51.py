@@ -1,5 +1,9 @@
 """The Cortex-M0 image, in an emulator, against the simulated chip."""
 
+import shutil
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -12,6 +16,7 @@ from beatwarp.model.contract.log import Note
 from beatwarp.model.contract.rhythm import Rhythm
 from beatwarp.model.contract.settings import Settings
 from beatwarp.sim.wearable import ModelWearable
+from beatwarp.sim.wearable.compiled import CompiledWearable
 from beatwarp.sim.wearable.model import as_converted
 from tests.beats import demo_words
 from tests.firmware.nrf51 import CODE_BYTES, FLASH_BYTES, RAM_BYTES, Nrf51
@@ -42,8 +47,6 @@ def log_of(tmp_path):
 
 @pytest.fixture(params=["model", pytest.param("pins", marks=pytest.mark.slow)])
 def new_chip(request):
-    from beatwarp.sim.wearable.compiled import CompiledWearable
-
     return lambda: {"model": ModelWearable, "pins": CompiledWearable}[request.param](
         CONFIG, SETTINGS
     )
@@ -72,6 +75,19 @@ def test_episodes_of_every_kind_are_the_models(flash, log_of, new_chip):
     beats = wear(flash, new_chip(), eventful_words())[2]
     assert logged_episodes(log_of(flash)) == model_episodes(beats)
     assert {episode.kind for episode in model_episodes(beats)} == set(Rhythm)
+
+
+def test_so_are_those_of_the_first_call_of_the_gateware(flash, log_of):
+    signal = draw("N" * 10 + "VVNNVVV" + "N" * 10)[0]
+    chip, words = (
+        CompiledWearable(CONFIG, SETTINGS),
+        np.rint(signal * COUNTS_PER_MV).astype(np.int16),
+    )
+    chip.play(words)
+    Nrf51(flash, chip).run(1)
+    wanted = model_episodes(Chip(CONFIG, SETTINGS).process(words))
+    assert logged_episodes(log_of(flash)) == wanted and len(wanted) == 2
+    assert chip.counts.violations == 0
 
 
 def test_real_ecg_then_a_power_cycle_within_the_budget(image, flash, log_of, new_chip):
@@ -104,3 +120,17 @@ def test_time_holds_across_the_wrap_and_a_power_cut(flash, log_of):
     Nrf51(flash, chip).run(40)
     Nrf51(flash, chip).run(100)
     assert logged_episodes(log_of(flash)) == model_episodes(beats)
+
+
+def test_a_port_may_have_initialised_variables(built, tmp_path, log_of):
+    copy = tmp_path / "firmware"
+    others = shutil.ignore_patterns("sanitised", "test-*")
+    shutil.copytree(built("beatwarp-nrf51.bin").parents[1], copy, ignore=others)
+    main = copy / "ports/nrf51/main.c"
+    pin = "static volatile unsigned pin = TX_PIN;\n    UART_PSELTXD = pin;"
+    main.write_text(main.read_text().replace("UART_PSELTXD = TX_PIN;", pin))
+    assert pin in main.read_text()
+    subprocess.run(["make", "-sC", copy, f"PYTHON={sys.executable}", "nrf51"], check=True)
+    image = (copy / "build/beatwarp-nrf51.bin").read_bytes()
+    Nrf51(flash := bytearray(image.ljust(FLASH_BYTES, b"\xff")), scripted(spelled("N"))).run(1)
+    assert len(image) <= CODE_BYTES and log_of(flash).records[0].kind == Note.STARTED

@@ -10,13 +10,13 @@ store_start = ORIGIN(STORE);
 store_end = ORIGIN(STORE) + LENGTH(STORE);
 
 SECTIONS {
-    .text : { KEEP(*(.vectors)) *(.text*) *(.rodata*) . = ALIGN(4); data_image = .; } > CODE
+    .text : { KEEP(*(.vectors)) *(.text*) *(.rodata*) . = ALIGN(4); } > CODE
 
     /* The stack comes first, so that an overflow faults instead of changing variables. */
     stack_top = ORIGIN(RAM) + 1K;
-    .data stack_top : AT(data_image) { data_start = .; *(.data*) . = ALIGN(4); data_end = .; } > RAM
+    .data stack_top : { data_start = .; *(.data*) . = ALIGN(4); data_end = .; } > RAM AT > CODE
     .bss (NOLOAD) : { bss_start = .; *(.bss*) *(COMMON) . = ALIGN(4); bss_end = .; } > RAM
-    ASSERT(data_image + SIZEOF(.data) <= LENGTH(CODE), "code and data overflow CODE")
+    data_image = LOADADDR(.data);
 
     /DISCARD/ : { *(.ARM.exidx*) }
 }
