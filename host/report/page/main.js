@@ -12,11 +12,13 @@ async function start() {
   const ectopic = beatsWhere((beat) => [S, V].includes(beats.label[beat]) && !beats.noisy[beat]);
   const episode = report.episodes.find(({ first }) => beats.label[first] === V);
   showBeat(episode?.first ?? ectopic[0] ?? report.gallery.typical[0] ?? 0);
-  setUpSummary();
+  showHeading();
   setUpEvents();
   setUpViewer();
   if (beats.count)
-    [setUpWhy, setUpRhythm, setUpFamilies, setUpScreening].forEach((setUp) => setUp());
+    [setUpSummary, setUpWhy, setUpRhythm, setUpFamilies, setUpScreening].forEach((setUp) =>
+      setUp(),
+    );
   if (hasWaves) setUpWaves();
   byId("status").hidden = true;
 }

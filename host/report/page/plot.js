@@ -18,7 +18,8 @@ function ticks([low, high], count, steps = []) {
 
 /** A range with a margin round the values, at least `least` wide. `trim` is a share to ignore. */
 function extent(values, least, trim = 0) {
-  const [low, high] = quantiles(values, trim, 1 - trim).map((value) => value || 0);
+  const [low, high] = quantiles(values, trim, 1 - trim);
+  if (Number.isNaN(low)) return [0, least];
   const half = 0.56 * Math.max(high - low, least);
   return [(low + high) / 2 - half, (low + high) / 2 + half];
 }

@@ -30,13 +30,16 @@ function beatsOfLane(plot, y) {
 
 function setUpRhythm() {
   const { time_s, rate_bpm, rr_s } = beats;
-  const rates = extent(rate_bpm, 30);
+  const isShort = recording.seconds < 60 || !rate_bpm.some(Number.isFinite);
+  const rates = isShort ? rr_s.map((seconds) => 60 / seconds) : rate_bpm;
+  const span = isShort ? "from beat to beat" : `over ${report.rhythm.rate_intervals} intervals`;
+  const y = extent(rates, 30);
   beatChart(byId("heart-rate"), {
     xs: time_s,
     draw() {
-      const yTitle = `Heart rate over ${report.rhythm.rate_intervals} intervals (bpm)`;
-      const plot = timePlot(byId("heart-rate"), { y: rates, yTitle, xTicks: false });
-      drawTrend(plot, rate_bpm, ACCENT);
+      const yTitle = `Heart rate ${span} (bpm)`;
+      const plot = timePlot(byId("heart-rate"), { y, yTitle, xTicks: false });
+      drawTrend(plot, rates, ACCENT);
       return plot;
     },
   });

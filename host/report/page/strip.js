@@ -109,7 +109,7 @@ function drawBeats(strip) {
         const time = beats.time_s[beat] + marks[beat] / 1000;
         const place = [strip.x(time), strip.traceAt(time)];
         if (beat === state.beat || strip.mmPerSecond > 25) drawMark(strip, mark, ...place);
-        else strip.dot(...place, 1.7, MARK_COLOUR);
+        else strip.dot(...place, 2, MARK_COLOUR);
       });
     }
   }

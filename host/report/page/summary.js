@@ -62,7 +62,7 @@ function showTiles(counts) {
     burden(S),
     tile(
       "Too noisy to read",
-      beats.count ? percent(noisy_s, recording.seconds) : "–",
+      percent(noisy_s, recording.seconds),
       "",
       duration(noisy_s) + (missing_s ? `; ${duration(missing_s)} missing` : ""),
     ),
@@ -119,7 +119,6 @@ function showEpisodes() {
 }
 
 function setUpSummary() {
-  showHeading();
   follow(["relabelled"], showLabels);
   showEpisodes();
 }

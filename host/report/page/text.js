@@ -1,6 +1,6 @@
 // Words, numbers and elements. Text enters the page only as text nodes, never as markup.
 
-// The colours stay apart in every common colour blindness, and each has its letter and marker too.
+// Blue against orange suits colour-blind readers, and each label has its letter and marker too.
 const LABELS = [
   { letter: "N", name: "Normal", colour: "#66727f", marker: "●" },
   { letter: "S", name: "Supraventricular", colour: "#0072b2", marker: "▲" },
@@ -10,7 +10,7 @@ const LABELS = [
 const [N, S, V, Q] = LABELS.keys();
 
 const EPISODES = {
-  pause: { name: "Pause", rule: `${report.rhythm.pause_s} s or more` },
+  pause: { name: "Pause", rule: `no beat found for ${report.rhythm.pause_s} s` },
   slow: { name: "Slow rhythm", rule: `under ${report.rhythm.slow_bpm} bpm` },
   fast: { name: "Fast rhythm", rule: `over ${report.rhythm.fast_bpm} bpm` },
   couplet: { name: "Couplet", rule: "2 V in a row" },

@@ -10,7 +10,10 @@ function setUpQtTrend() {
   const [qt, qtc] = [report.waves.qt_ms, report.waves.qtc_ms].map((values) =>
     values.map((value, beat) => (beats.noisy[beat] ? NaN : value)),
   );
-  const y = extent([...extent(qt, 0, 0.01), ...extent(qtc, 0, 0.01)].filter(Boolean), 80);
+  const y = extent(
+    [qt, qtc].flatMap((values) => quantiles(values, 0.005, 0.995)),
+    80,
+  );
   beatChart(byId("qt"), {
     xs: beats.time_s,
     ys: qt,
