@@ -74,7 +74,7 @@ def train(patients: Sequence[Patient], steps: int, seed: int) -> Network:
 
     def draw() -> Example:
         while True:
-            patient = patients[random.integers(len(patients))]
+            patient = patients[int(random.integers(len(patients)))]
             lead = patient[0 if random.random() < 0.25 else random.integers(len(patient))]
             if lead:
                 return lead[random.integers(len(lead))]

@@ -123,11 +123,11 @@ def _position(cell: str, name: str, place: str) -> float:
     return float(cell.replace(",", "."))
 
 
-def _checked(source: str, samples: Floats, marks: Floats, fs: float) -> GivenMarks:
+def _checked(source: str, peaks: Floats, marks: Floats, fs: float) -> GivenMarks:
     used = ~np.isnan(marks).all(1)
     if not used.any():
         raise BeatwarpError(f"{source} holds no wave marks for this span: mark at least one beat.")
-    samples, marks = np.rint(samples[used]).astype(np.int64), marks[used]
+    samples, marks = np.rint(peaks[used]).astype(np.int64), marks[used]
     row = np.insert(np.where(np.isfinite(marks), marks, np.nan), QRS_END, samples, 1)
     earliest, latest = room(row)
     order = ", ".join(np.insert(MARKS, QRS_END, "sample"))

@@ -19,7 +19,7 @@ Ints = NDArray[np.int64]
 STEP_MS = 4.0
 CENTRE = 100
 LENGTH = 320
-TIMES_MS = (np.arange(LENGTH) - CENTRE) * STEP_MS
+TIMES_MS: Floats = np.arange(-CENTRE, LENGTH - CENTRE, dtype=np.float64) * STEP_MS
 
 MARKS = ("p_onset", "p_peak", "p_end", "qrs_onset", "qrs_end", "t_onset", "t_peak", "t_end")
 P_ONSET, P_PEAK, P_END, QRS_ONSET, QRS_END, T_ONSET, T_PEAK, T_END = range(len(MARKS))
