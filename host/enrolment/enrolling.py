@@ -35,10 +35,11 @@ def enrol(
     last = int(signal.chip_index(reference.samples).max(initial=0))
     words = signal.words[: last + 2 * SAMPLE_RATE_HZ]
     chip, tally = Chip(config, settings), np.zeros((config.slots, len(_LABELS)), np.int64)
-    chunks = []
+    missed_v, chunks = np.zeros(config.slots, np.int64), []
     for first in [*range(0, len(words), _CHUNK_SAMPLES), None]:
         events = chip.flush() if first is None else chip.process(words[first:][:_CHUNK_SAMPLES])
-        _count(tally, events, true_classes(reference, signal.input_sample(events["sample"])))
+        classes = true_classes(reference, signal.input_sample(events["sample"]))
+        _count(tally, missed_v, events, classes)
         _protect(chip, tally)
         chunks.append(events)
     if not tally.any():
@@ -48,19 +49,22 @@ def enrol(
         )
 
     learned, kept = StoredBank.from_chip(chip.read, chip.write, config), _worth_keeping(tally)
-    families = [_labelled(learned.families[slot], tally[slot]) for slot in kept]
+    families = [_labelled(learned.families[slot], tally[slot], missed_v[slot]) for slot in kept]
     dominant = int(np.argmax(tally[kept, Label.N] + tally[kept, Label.S]))
     events = np.concatenate(chunks)
     classes = true_classes(reference, signal.input_sample(events["sample"]))
     return StoredBank(config, families, dominant, examples_of(events, words, classes))
 
 
-def _count(tally: Tally, events: NDArray[np.void], classes: NDArray[np.str_]) -> None:
+def _count(
+    tally: Tally, missed_v: NDArray[np.int64], events: NDArray[np.void], classes: NDArray[np.str_]
+) -> None:
     for event, name in zip(events, classes, strict=True):
         if event["founded"]:
-            tally[event["slot"]] = 0
+            tally[event["slot"]] = missed_v[event["slot"]] = 0
         if not event["stray"]:
             tally[event["slot"]] += [name == label.name for label in _LABELS]
+            missed_v[event["slot"]] += name == "V" and event["label"] != Label.V
 
 
 def _worth_keeping(tally: Tally) -> list[int]:
@@ -79,9 +83,15 @@ def _protect(chip: Chip, tally: Tally) -> None:
         chip.write(FAMILY_ADDRESS + Field.ENROLLED, (1 + tally[slot].argmax()) * (slot in kept))
 
 
-def _labelled(family: StoredFamily, counts: Tally) -> StoredFamily:
-    """N and S beats share a shape, so rhythm decides between them unless most were S."""
+def _labelled(family: StoredFamily, counts: Tally, missed_v: int) -> StoredFamily:
+    """N and S beats share a shape, so rhythm decides between them unless most were S.
+
+    A template goes on learning, and can drift to normal beats. So it leans towards V only as far as
+    the live rule missed its V beats.
+    """
     n, s, v = counts + 0.5
-    log_odds = {"v_bias": np.log(v / (n + s - 0.5)), "s_bias": max(np.log(s / n), 0)}
+    others = n + s - 0.5
+    towards_v = min(np.log(v / others), max(np.log((missed_v + 0.5) / others), 0))
+    log_odds = {"v_bias": towards_v, "s_bias": max(np.log(s / n), 0)}
     biases = {name: round(_CONVICTION * LOGIT * value) for name, value in log_odds.items()}
     return replace(family, fields=family.fields | biases)

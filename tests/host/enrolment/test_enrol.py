@@ -51,6 +51,14 @@ def test_the_annotations_overrule_the_general_rule():
     assert set(beats.label[wide]) == set(beats.live_label[wide]) == {"S"}
 
 
+def test_a_family_leans_towards_v_only_if_the_live_rule_needs_it(bank):
+    assert max(family.fields["v_bias"] for family in bank.families) == 0
+    signal, samples, _ = draw("N" * 40)
+    insisting = enrolled(signal, samples, "V" * 40)
+    beats = analyse_recording(Recording.from_array(signal, FS), bank=insisting).beats
+    assert set(beats.live_label) == set(beats.label) == {"V"}
+
+
 def test_new_shapes_evict_no_enrolled_family():
     config, random = Config(slots=4, pes=2), np.random.default_rng(0)
     shapes = {
