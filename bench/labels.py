@@ -57,7 +57,7 @@ def runs(name: str, reference: Reference) -> Iterator[tuple[str, NDArray[np.int6
         yield f"{prefix}live", samples, Verdict(events["slot"].astype(np.int32), events["label"])
         for leads, others in (("one lead", []), ("two leads", [other])):
             verdict = second_look(
-                events, words, examples=bank and bank.examples, other_leads=others
+                events, words, examples=bank.examples if bank else None, other_leads=others
             )
             yield f"{prefix}second look, {leads}", samples, verdict
 

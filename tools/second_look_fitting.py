@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,7 +58,8 @@ class Lesson(NamedTuple):
 
     def part(self, chosen: Mask) -> "Lesson":
         evidence = {name: values[chosen] for name, values in self.evidence.items()}
-        return Lesson(evidence, *(column[chosen] for column in self[1:]))
+        columns: list[Any] = [column[chosen] for column in self[1:]]
+        return Lesson(evidence, *columns)
 
 
 def cross_fit(lesson: Lesson, fit: Callable[[Lesson], Network], miss_cost: float) -> list[Network]:

@@ -76,7 +76,8 @@ def splice(
     phase = np.cumsum(random.uniform(4.5, 8) + random.normal(0, 12, len(signal))) / SECOND
     f_size = np.ptp(own.p) * random.uniform(0, 0.5)
 
-    at, samples, symbols = SECOND, [], []
+    samples: list[int] = []
+    at, symbols = SECOND, []
     for rr_s, atria, ventricles in _rhythm(scene, random):
         rr = round(min(max(rr_s, 0.26), 4) * SECOND)
         at += rr

@@ -13,7 +13,9 @@ Mask = NDArray[np.bool_]
 def shifted(values: Floats | Mask, beats: int, absent: float = np.nan) -> Floats:
     """The value of the beat so many later, or earlier if ``beats`` is negative."""
     edge = np.full(abs(beats), absent, np.float32)
-    return np.concatenate([edge, values, edge])[abs(beats) + beats :][: len(values)]
+    return np.concatenate([edge, np.asarray(values, np.float32), edge])[abs(beats) + beats :][
+        : len(values)
+    ]
 
 
 def quantiles(values: Floats, among: Mask, reach: int, *shares: float) -> list[Floats]:
