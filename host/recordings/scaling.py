@@ -15,6 +15,7 @@ _QRS_BAND_HZ = (5.0, 28.0)
 # Sizes are peak to peak within that band, where a usual QRS has about 1 mV.
 _PLAUSIBLE_MV = (0.25, 4.0)
 _TARGET_MV = 1.0
+_WEAKEST_MV = 0.1
 _QUIET_MV = 0.005
 _COARSEST_STEP_MV = 0.1
 
@@ -110,7 +111,10 @@ def _gain(probes: Floats, recording: Recording) -> tuple[float, tuple[str, ...]]
             return COUNTS_PER_MV, (_NO_BEATS,)
     if not found:
         return COUNTS_PER_MV * _QUIET_MV / max(size, step, swing / 100), (_NO_BEATS,)
-    gain = min(COUNTS_PER_MV * _TARGET_MV / size, INPUT_MAX / swing)
+    # Where the size changes on the way, the tall part should fit and the weak part must show.
+    weak, tall = np.quantile(sizes[beating], 0.1), np.quantile(swings[beating], 0.9)
+    gain = min(COUNTS_PER_MV * _TARGET_MV / size, INPUT_MAX / tall)
+    gain = float(min(max(gain, COUNTS_PER_MV * _WEAKEST_MV / weak), INPUT_MAX / swing))
     if recording.in_millivolts:
         reason, unit = f"QRS complexes of about {size:.2g} mV are unusual", "mV"
     else:

@@ -38,8 +38,7 @@ def test_hard_signal_gives_its_beats_and_no_others(name):
     assert hard.faults(beats_of(hard)["sample"]) == ([], [])
 
 
-# The host scales a whole recording once, by its larger part: a fiftieth of that is under the floor.
-@pytest.mark.parametrize("name", sorted(hard_signals().keys() - {"gain step from 0.1 to 5"}))
+@pytest.mark.parametrize("name", hard_signals())
 def test_hard_signal_gives_the_same_through_analyse(name):
     hard = hard_signals()[name]
     assert hard.faults(beatwarp.analyse(hard.signal, SECOND).sample) == ([], [])
