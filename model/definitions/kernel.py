@@ -18,11 +18,18 @@ def fill_in_lanes(
     templates: Series,
     left: NDArray[np.int64],
     right: NDArray[np.int64],
-    penalty: float,
+    several_leads: int | None,
+    penalty: float | None,
     out: NDArray[np.float64],
 ) -> None:
-    """Fills ``out``, one row a query. ``left`` and ``right`` are those of a ``Reach``."""
-    count, m, leads = templates.shape
+    """Fills ``out``, one row a query. ``left`` and ``right`` are those of a ``Reach``.
+
+    None stands for one lead, and for no penalty. Numba compiles each such case on its own, which
+    gives the common ones a loop with less in it and all the registers.
+    """
+    count, m, _ = templates.shape
+    leads = 1 if several_leads is None else several_leads
+    step = 0.0 if penalty is None else penalty
     samples = templates.reshape(count, m * leads)
     block, row = _aligned_rows(m * leads), _aligned_rows(m + 1)
     for position in range(m + 1):
@@ -35,14 +42,7 @@ def fill_in_lanes(
                 block[position, lane] = samples[start + lane, position]
         for index in range(len(queries)):
             own = min(index, len(left) - 1)
-            query, lefts, rights = queries[index], left[own], right[own]
-            # Constants in place of arguments give the common cases a loop with less in it.
-            if leads > 1:
-                _warp(query, block, row, lefts, rights, leads, penalty, True)
-            elif penalty:
-                _warp(query, block, row, lefts, rights, 1, penalty, True)
-            else:
-                _warp(query, block, row, lefts, rights, 1, penalty, False)
+            _warp(queries[index], block, row, left[own], right[own], leads, step, penalty is None)
             for lane in range(used):
                 out[index, start + lane] = math.sqrt(row[0, lane])
 
@@ -53,11 +53,14 @@ def fill_singly(
     templates: Series,
     left: NDArray[np.int64],
     right: NDArray[np.int64],
-    penalty: float,
+    several_leads: int | None,
+    penalty: float | None,
     out: NDArray[np.float64],
 ) -> None:
     """The same, pair by pair, for templates so few that most lanes would be empty."""
-    count, m, leads = templates.shape
+    count, m, _ = templates.shape
+    leads = 1 if several_leads is None else several_leads
+    step = 0.0 if penalty is None else penalty
     samples, row = templates.reshape(count, m * leads), np.empty(m + 1)
     for position in range(m + 1):
         row[position] = np.inf
@@ -65,10 +68,7 @@ def fill_singly(
         own = min(index, len(left) - 1)
         query, lefts, rights = queries[index], left[own], right[own]
         for column in range(count):
-            if leads > 1 or penalty:
-                _warp(query, samples[column], row, lefts, rights, leads, penalty, True)
-            else:
-                _warp(query, samples[column], row, lefts, rights, 1, penalty, False)
+            _warp(query, samples[column], row, lefts, rights, leads, step, penalty is None)
             out[index, column] = math.sqrt(row[0])
 
 
@@ -81,7 +81,7 @@ def _warp(
     right: NDArray[np.int64],
     leads: int,
     penalty: float,
-    penalised: bool,
+    unpenalised: bool,
 ) -> None:
     """Leaves the last cell of D in ``row[0]``, and the rest of ``row`` infinite, as it finds it.
 
@@ -100,10 +100,10 @@ def _warp(
                 other = splat(row, query[i, lead])
                 cost = add(cost, squared_difference(other, load(block, j * leads + lead)))
             above = load(row, j + 1)
-            if penalised:
-                cell = add(cost, least(diagonal, add(least(above, cell), step)))
-            else:
+            if unpenalised:
                 cell = add(cost, least(least(diagonal, above), cell))
+            else:
+                cell = add(cost, least(diagonal, add(least(above, cell), step)))
             store(row, j + 1, cell)
             diagonal = above
         for j in range(above_start, start):

@@ -65,8 +65,9 @@ def _in_pieces(
 ) -> NDArray[np.float64]:
     out = np.empty((len(queries), len(templates)))
     fill_distances = fill_in_lanes if len(templates) > _FEW_TEMPLATES else fill_singly
+    leads, step = queries.shape[2] if queries.shape[2] > 1 else None, penalty or None
     if threads == 1 and queries.shape[1] * len(queries) * templates.size < _CELLS_AT_A_TIME:
-        fill_distances(queries, templates, reach.left, reach.right, penalty, out)
+        fill_distances(queries, templates, reach.left, reach.right, leads, step, out)
     elif out.size:
         width = min(int(reach.left.mean() + reach.right.mean()) + 1, queries.shape[1])
         affordable = max(_CELLS_AT_A_TIME // (width * templates.size), LANES)
@@ -75,7 +76,7 @@ def _in_pieces(
         def fill(start: int) -> None:
             piece = slice(start, start + size)
             left, right = (side[piece] if len(side) > 1 else side for side in reach)
-            fill_distances(queries[piece], templates, left, right, penalty, out[piece])
+            fill_distances(queries[piece], templates, left, right, leads, step, out[piece])
 
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(fill, range(0, len(queries), size)))
