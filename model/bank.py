@@ -202,10 +202,11 @@ def _learn(
 ) -> None:
     family = records[slot]
     gain = c.YOUNG_GAIN if family[Field.USES] < c.YOUNG_USES else c.SETTLED_GAIN
-    for i in range(Field.SIZE.value, len(family)):
-        family[i] += (beat[i] - family[i]) * gain >> GAIN_BITS
     family[Field.USES] += c.USE
+    # A template enrolled as V or Q holds still, or it could carry its label onto normal beats.
     if family[Field.ENROLLED] <= 1 + Label.S.value:
+        for i in range(Field.SIZE.value, len(family)):
+            family[i] += (beat[i] - family[i]) * gain >> GAIN_BITS
         family[Field.CREDIT] += c.USE if on_time else c.EARLY_CREDIT
     has_dominant = state["dominant"] < state["used"]
     if not has_dominant or family[Field.CREDIT] > records[state["dominant"], Field.CREDIT]:

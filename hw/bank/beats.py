@@ -158,6 +158,8 @@ class Beats:
         p.set(gain, c.SETTLED_GAIN)
         with p.If(old[Field.USES] < c.YOUNG_USES):
             p.set(gain, c.YOUNG_GAIN)
+        with p.If(old[Field.ENROLLED] > 1 + Label.S):
+            p.set(gain, 0)
         p.set(i, 0)
         with p.Loop(until=i == w.record_words):
             p.set(word, old[i])

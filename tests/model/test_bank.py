@@ -66,6 +66,17 @@ def test_enrolled_and_dominant_families_are_never_evicted():
     assert events["slot"][1:].tolist() == [0, 1]
 
 
+@pytest.mark.parametrize(("enrolled", "moves"), [("N", True), ("S", True), ("V", False)])
+def test_a_template_enrolled_as_v_cannot_drift(enrolled, moves):
+    bank = small_bank(2)
+    feed(bank, [0])
+    write_field(bank, 0, Field.ENROLLED, 1 + Label[enrolled])
+    before, detections = list(bank.template(0)), np.zeros(1, DETECTION)
+    beats = SHAPES[:1] + 2
+    (event,) = bank.process(detections, beats, np.int16([900]), beats * 0 + 2)
+    assert not event["founded"] and (list(bank.template(0)) != before) == moves
+
+
 @pytest.mark.parametrize(
     ("field", "value", "expected"),
     [(Field.V_BIAS, 5000, "V"), (Field.S_BIAS, 5000, "S"), (Field.ENROLLED, 1 + Label.Q, "Q")],
