@@ -1,6 +1,7 @@
 """The compiled RTL of the whole core, with the interface of the model's ``Chip``."""
 
 import ctypes
+from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -46,7 +47,7 @@ class SimulatedChip:
     def __init__(self, config: Config, settings: Settings, *, seed: int = 1) -> None:
         self._config = config
         # Settings are written to their registers, so that one compilation serves them all.
-        self._library = _load(config)
+        self._library = self._compile(config)
         self._chip = self._library.chip_open(seed)
         self._check(0 if self._chip else -1)
         self.counts: Counts = self._library.chip_counts(self._chip).contents
@@ -94,6 +95,15 @@ class SimulatedChip:
             "awake_fraction": round(counts.awake_cycles / max(cycles, 1), 6),
         }
 
+    @staticmethod
+    @cache
+    def _compile(config: Config) -> ctypes.CDLL:
+        try:
+            design = Harnessed(config, NEUTRAL)
+        except ValueError as error:
+            raise BeatwarpError(str(error)) from None
+        return load(design)
+
     def _command(self, *words: int) -> int:
         return self._check(self._library.chip_command(self._chip, np.uint16(words), len(words)))
 
@@ -103,13 +113,11 @@ class SimulatedChip:
         return result
 
 
-def _load(config: Config) -> ctypes.CDLL:
-    try:
-        design = Harnessed(config, NEUTRAL)
-    except ValueError as error:
-        raise BeatwarpError(str(error)) from None
+def load(design: Harnessed, **options: Any) -> ctypes.CDLL:
+    """Compiles the design with its harness. ``options`` are those of ``compile_model``."""
     harness = Path(__file__).with_name("harness.cpp")
-    library = ctypes.CDLL(str(compile_model([on_both_edges(design)], harness, shared=True)))
+    path = compile_model([on_both_edges(design)], harness, shared=True, **options)
+    library = ctypes.CDLL(str(path))
     chip, number = ctypes.c_void_p, ctypes.c_int
     for name, result, arguments in (
         ("open", chip, [number]),
