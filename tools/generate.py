@@ -35,7 +35,7 @@ def _defines(title: str, prefix: str, values: Mapping[str, int]) -> str:
 def header() -> str:
     every = (*CORE_REGISTERS, *bank.BANK_REGISTERS, *registers.LINK_REGISTERS)
     sizes = _some(frames, "MAX_WORDS", "MAX_ENTRIES", "MAX_REQUEST_BYTES", "MAX_REPLY_BYTES")
-    info = {}
+    info: dict[str, int] = {}
     for name, (lowest, width) in messages.EVENT_INFO.items():
         info |= {f"{name}_shift": lowest, f"{name}_mask": (1 << width) - 1}
     thresholds = {name: x for name, x in vars(rhythm).items() if type(x) is int}
