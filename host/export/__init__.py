@@ -14,7 +14,7 @@ from ..model.contract.settings import Settings
 from ..output import results_folder
 from ..sim.verilog import to_verilog
 
-__all__ = ["TOP", "core_verilog", "export_core"]
+__all__: list[str] = []
 
 TOP = "beatwarp_dtw"
 

@@ -13,7 +13,7 @@ from .cost import CostPair
 from .element import Element
 from .sequencer import Sequencer
 
-__all__ = ["DtwArray"]
+__all__: list[str] = []
 
 
 class DtwArray(wiring.Component):

@@ -16,7 +16,7 @@ from .beats import Beats
 from .commands import serve_command
 from .workspace import Workspace
 
-__all__ = ["Bank"]
+__all__: list[str] = []
 
 
 class Bank(wiring.Component):

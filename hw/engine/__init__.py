@@ -17,8 +17,8 @@ of ROM and no logic cells.
     engine = Engine(p)  # with the members `samples`, `peaks` and `idle`
 """
 
-from .machine import Engine
-from .program import Program
-from .values import Array, Condition, Value, Variable
+from .machine import Engine as Engine
+from .program import Program as Program
+from .values import Array as Array, Condition as Condition, Value as Value, Variable as Variable
 
-__all__ = ["Array", "Condition", "Engine", "Program", "Value", "Variable"]
+__all__: list[str] = []

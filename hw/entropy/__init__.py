@@ -18,7 +18,7 @@ from ..logic import scratch
 from .binner import Binner
 from .histogram import Histogram
 
-__all__ = ["Entropy"]
+__all__: list[str] = []
 
 
 class Entropy(wiring.Component):
@@ -107,7 +107,7 @@ class Entropy(wiring.Component):
             state = (step, newest, oldest, draining, newest_moves, is_full, leaves, oldest_moves)
             m.d.sync += Cat(state).eq(0)
 
-        levels = []
+        levels: list[Any] = []
         for lead in range(config.leads):
             binner, histogram = Binner(config), Histogram(config)
             running = EnableInserter(moving & (sliding | draining | stores))

@@ -1,7 +1,7 @@
 """The chip's end of the link: bytes on a UART or SPI, frames, registers and the queue."""
 
-from .controller import Link
-from .spi import SPI_PINS, Spi
-from .uart import UART_PINS, Uart
+from .controller import Link as Link
+from .spi import SPI_PINS as SPI_PINS, Spi as Spi
+from .uart import UART_PINS as UART_PINS, Uart as Uart
 
-__all__ = ["SPI_PINS", "UART_PINS", "Link", "Spi", "Uart"]
+__all__: list[str] = []

@@ -73,7 +73,7 @@ class Host:
         for query in queries:
             await self.send("query", query)
         for query in queries:
-            slot, distance = [0], [self.config.distance_max]
+            slot, distance = np.array([[0], [self.config.distance_max]])
             if self.bank:
                 bank, framed = np.array(list(self.bank.values())), self._framed(query)[None]
                 slot, distance = nearest_templates(framed, bank, self.config, self.settings)

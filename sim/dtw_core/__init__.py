@@ -15,7 +15,7 @@ from ...model.contract.settings import Settings
 from ..packing import NEUTRAL, pack
 from ..verilator import compile_model
 
-__all__ = ["Answers", "ask_core", "nearest_templates"]
+__all__: list[str] = []
 
 
 class Answers(NamedTuple):
@@ -49,7 +49,8 @@ def ask_core(
     harness = Path(__file__).with_name("harness.cpp")
     scan = ctypes.CDLL(str(compile_model([verilog], harness, top=TOP, shared=True))).scan
     array, number = np.ctypeslib.ndpointer(flags="C"), ctypes.c_int
-    scan.argtypes = [number, number, ctypes.c_uint64, *[array, number] * 2, array, ctypes.c_double]
+    sizes, settings_word, chance = (number, number), ctypes.c_uint64, ctypes.c_double
+    scan.argtypes = [*sizes, settings_word, array, number, array, number, array, chance]
     scan.restype = ctypes.c_bool
 
     lane_bytes, registers = lane_bits(config) // 8, settings.registers(config)
