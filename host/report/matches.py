@@ -86,8 +86,8 @@ class _WatchedBank(Bank):
         self._ahead = self._ahead[len(self.stops) :] - len(beats)
         events, first = [], 0
         for stop in [*self.stops.tolist(), len(beats)]:
-            inputs = (part[first:stop] for part in (detections, beats, amplitudes, radii))
-            events.append(super().process(*inputs))
+            cut = slice(first, stop)
+            events.append(super().process(detections[cut], beats[cut], amplitudes[cut], radii[cut]))
             if stop < len(beats):
                 self._note(beats[stop], radii[stop])
             first = stop

@@ -8,9 +8,12 @@ async function start() {
   for (const part of document.querySelectorAll(".legend")) part.append(...legend());
   document.querySelector("main").hidden = false;
 
-  // The page opens on the first episode of V beats, else on an ectopic beat, else on a typical one.
+  // The page opens on the longest episode of V beats, else on an ectopic or a typical beat.
   const ectopic = beatsWhere((beat) => [S, V].includes(beats.label[beat]) && !beats.noisy[beat]);
-  const episode = report.episodes.find(({ first }) => beats.label[first] === V);
+  const ventricular = report.episodes.filter(({ kind }) =>
+    ["couplet", "run", "bigeminy"].includes(kind),
+  );
+  const episode = cheapest(ventricular, ({ first, last }) => first - last);
   showBeat(episode?.first ?? ectopic[0] ?? report.gallery.typical[0] ?? 0);
   showHeading();
   setUpEvents();

@@ -8,8 +8,7 @@ import pytest
 from playwright.sync_api import expect
 from scipy.signal import resample_poly
 
-from beatwarp.report import ecg as packed_ecg
-from beatwarp.report import write_report
+from beatwarp.report import ecg as packed_ecg, write_report
 from tests.databases import run
 from tests.recordings import FS, ecg, write_table
 from tools.browser import settle
