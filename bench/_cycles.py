@@ -1,5 +1,7 @@
 """The cycles that real beats take, for the benchmarks and for the tests that record them."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,16 +19,19 @@ def mean_scan_cycles(words: NDArray[np.int16], config: Config, settings: Setting
     return float(np.mean([scan_cycles(row, config.slots, config) for row in radii]))
 
 
-def with_full_bank(words: NDArray[np.int16]) -> dict[str, float]:
-    """What the RTL counts on these samples, when every slot is in use from the start."""
-    config, settings = Config(), Settings()
-    model = Chip(config, Settings(family_threshold=0))
+def full_bank(words: NDArray[np.int16]) -> StoredBank:
+    """The families of these samples, repeated until every slot is in use."""
+    config = Config()
+    model = Chip(config, Settings())
     model.process(words)
     bank = StoredBank.from_chip(model.read, model.write, config)
-    if len(bank.families) < config.slots:
-        raise ValueError("These samples have too few beats to fill the bank.")
-    with SimulatedChip(config, settings) as chip:
-        for address, value in bank.writes():
+    return replace(bank, families=(bank.families * config.slots)[: config.slots])
+
+
+def with_full_bank(words: NDArray[np.int16], settings: Settings) -> dict[str, float]:
+    """What the RTL counts on these samples, when every slot is in use from the start."""
+    with SimulatedChip(Config(), settings) as chip:
+        for address, value in full_bank(words).writes():
             chip.write(address, value)
-        beats = len(chip.process(words))
-    return chip.figures() | {"beats": beats, "scan_cycles": chip.counts.scan_cycles}
+        beats = len(chip.process(words)) + len(chip.flush())
+    return chip.figures() | {"beats": beats}

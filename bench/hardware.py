@@ -2,6 +2,7 @@
 
 import json
 import sys
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -71,7 +72,7 @@ def stages() -> None:
 
 def cycles() -> None:
     config, words = Config(), record_208()
-    counted, scan = with_full_bank(words), mean_scan_cycles(words, config, Settings())
+    counted, scan = with_full_bank(words, Settings()), mean_scan_cycles(words, config, Settings())
     tenth = round(config.beat_samples / 10)
     fixed = mean_scan_cycles(words[:9000], config, Settings(w_min=tenth, w_max=tenth))
     cells = on_up5k(DtwArray(config)).used["logic_cells"]
@@ -127,6 +128,7 @@ def core() -> None:
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", ".* created but never used")
     sections = {section.__name__: section for section in (boards, stages, cycles, growth, core)}
     for name in sys.argv[1:] or sections:
         sections[name]()

@@ -1,7 +1,5 @@
 """How long the wearable is awake, in the simulation at its pins."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,6 +13,7 @@ from beatwarp.recordings import chip_samples, open_recording
 from beatwarp.sim.wearable.compiled import CompiledWearable
 
 from ._common import print_table
+from ._cycles import full_bank
 
 BEATS_PER_MINUTE = 75
 _SETTLE_SECONDS = 5
@@ -28,9 +27,7 @@ def _signal_and_full_bank(seconds: int) -> tuple[NDArray[np.int16], StoredBank]:
     usual = events["sample"][events["slot"] == np.bincount(events["slot"]).argmax()]
     parts = [words[at - 60 : at + 110] for at in usual]
     beats = [np.pad(x - np.linspace(x[0], x[-1], len(x)), (0, length - len(x))) for x in parts]
-    bank = StoredBank.from_chip(model.read, model.write, config)
-    bank = replace(bank, families=(bank.families * config.slots)[: config.slots])
-    return np.concatenate(beats)[: seconds * SAMPLE_RATE_HZ].astype(np.int16), bank
+    return np.concatenate(beats)[: seconds * SAMPLE_RATE_HZ].astype(np.int16), full_bank(words)
 
 
 def awake_fraction(wake_level: int, seconds: int, control: int = 0) -> float:

@@ -3,6 +3,7 @@
 import io
 import pkgutil
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated, NoReturn
@@ -22,6 +23,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # µV on a console that lacks the letter
+    # Amaranth would add this to the sentence about a design that cannot be built.
+    warnings.filterwarnings("ignore", ".* created but never used")
     try:
         _application(arguments)(arguments or ["--help"], prog_name="beatwarp")
     except (BeatwarpError, OSError, MemoryError) as error:

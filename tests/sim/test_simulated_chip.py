@@ -9,6 +9,7 @@ from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import CLOCK_HZ, PAPERS, SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.settings import Settings
 from beatwarp.sim.chip import SimulatedChip
+from bench._cycles import with_full_bank
 from tests.beats import demo_words
 from tests.databases import run
 from tests.hard_signals import hard_signals
@@ -37,16 +38,11 @@ def test_hard_signals_give_the_models_events():
         assert figures["work_cycles_max"] < SAMPLE_PERIOD
 
 
-def test_no_sample_is_late_at_300_beats_a_minute_with_the_widest_band():
-    config, rng = Config(), np.random.default_rng(0)
-    time = np.arange(72) - 30
-    shapes = [
-        np.exp(-((time / rng.uniform(2, 6)) ** 2)) * 500 + rng.normal(0, 9, 72) for _ in range(99)
-    ]
-    settings = Settings(w_min=config.max_radius, w_max=config.max_radius, family_threshold=0)
-    events, figures = through_rtl(np.concatenate(shapes).astype(np.int16), config, settings)
-    assert len(events) == 99 and events["slot"].max() == config.slots - 1
-    assert figures["work_cycles_max"] < SAMPLE_PERIOD
+def test_no_sample_is_late_at_300_beats_a_minute_with_the_widest_band_and_a_full_bank():
+    beat, widest = 500 * np.exp(-(((np.arange(72) - 30) / 4) ** 2)), Config().max_radius
+    words = np.tile(beat, 99) + np.random.default_rng(0).normal(0, 5, 99 * 72)
+    figures = with_full_bank(words.astype(np.int16), Settings(w_min=widest, w_max=widest))
+    assert figures["beats"] == 99 and 10_000 < figures["work_cycles_max"] < SAMPLE_PERIOD
 
 
 def test_the_papers_setting_gives_the_models_events():
