@@ -13,7 +13,7 @@ from ..model.contract.config import Config
 from ..model.contract.settings import Settings
 from ..sim.verilog import digest, run_tool, yosys
 from .catalogue import BOARDS, Board
-from .ice40 import SKIP_BYPASS, SYNTHESIS_OPTIONS, Ice40Cells
+from .ice40 import HIDE_DSPS, SHOW_DSPS, SKIP_BYPASS, SYNTHESIS_OPTIONS, Ice40Cells
 from .tools import UP5K, nextpnr
 from .top import Top
 
@@ -21,6 +21,14 @@ FORMAT = "beatwarp-build"
 VERSION = 1
 PRODUCTS = ("beatwarp.bin", "nextpnr.log", "build.json")
 
+_SCRIPTS = {
+    "ice40": {
+        "script_after_read": f"{SKIP_BYPASS}; {HIDE_DSPS}",
+        "synth_opts": SYNTHESIS_OPTIONS,
+        "script_after_synth": SHOW_DSPS,
+    },
+    "ecp5": {"script_after_read": SKIP_BYPASS, "synth_opts": ""},
+}
 _LAYOUT_OPTIONS = {
     "ice40": (*UP5K, "--pcf", "beatwarp.pcf", "--asc", "layout.txt"),
     "ecp5": (
@@ -35,10 +43,7 @@ def synthesise(board: Board, config: Config, settings: Settings, spi: bool = Fal
     """The cache's folder with the netlist, ``beatwarp.json``, and the pin constraints."""
     try:
         top = Top(board, config, settings, spi)
-        options = SYNTHESIS_OPTIONS if board.family == "ice40" else ""
-        plan = _platform(board).prepare(
-            top, "beatwarp", emit_src=False, script_after_read=SKIP_BYPASS, synth_opts=options
-        )
+        plan = _platform(board).prepare(top, "beatwarp", emit_src=False, **_SCRIPTS[board.family])
     except ValueError as error:
         raise BeatwarpError(str(error)) from None
 

@@ -7,6 +7,12 @@ from amaranth import Cat, ClockSignal, Const, Instance, Module, Signal
 SYNTHESIS_OPTIONS = "-dsp"
 SKIP_BYPASS = "proc; memory_collect; setparam -set RD_COLLISION_X_MASK 1'b1 a:no_rw_check"
 """Yosys heeds ``no_rw_check`` only on ports that it makes synchronous. This does the rest."""
+HIDE_DSPS = (
+    "read_verilog -lib -D ICE40_HX +/ice40/cells_sim.v; copy SB_MAC16 placed_dsp; "
+    "chtype -map SB_MAC16 placed_dsp"
+)
+"""``-dsp`` takes each SB_MAC16 for a bare 16 × 16 product of its own, and resets its modes."""
+SHOW_DSPS = "chtype -map placed_dsp SB_MAC16"
 
 
 class Ice40Cells:

@@ -7,13 +7,13 @@ from typing import Any
 
 from ..cache import cached
 from ..sim.verilog import digest, to_rtlil, yosys
-from .ice40 import SKIP_BYPASS, SYNTHESIS_OPTIONS, Ice40Cells
+from .ice40 import HIDE_DSPS, SHOW_DSPS, SKIP_BYPASS, SYNTHESIS_OPTIONS, Ice40Cells
 from .tools import UP5K, Layout, nextpnr
 
 TEMPLATES_IN_SPRAM = 'setattr -set ram_style "huge" m:*.templates'
 
 _SYNTHESIS = {
-    "ice40": f"synth_ice40 {SYNTHESIS_OPTIONS} -spram",
+    "ice40": f"{HIDE_DSPS}; synth_ice40 {SYNTHESIS_OPTIONS} -spram; {SHOW_DSPS}",
     "ecp5": "synth_ecp5",
     "xc7": "synth_xilinx -family xc7 -noiopad",
 }
