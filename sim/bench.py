@@ -11,6 +11,7 @@ out, and compares::
         bench.expect("beats", model(windows, bench.case.config))
         await bench.finish(cycles=10_000)
 
+``bench.cover`` counts the situations that a bench met, in bins, and an empty bin fails the run.
 ``WAVES=FOLDER`` leaves a waveform there.
 """
 
@@ -18,10 +19,11 @@ import os
 import pickle
 import random
 import tempfile
-from collections.abc import Coroutine, Iterable, Sequence
+from collections import Counter
+from collections.abc import Coroutine, Iterable, Mapping, Sequence
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, ClassVar
 
 import cocotb
 import cocotb_tools.config
@@ -39,20 +41,29 @@ PERIOD_NS = 10
 
 
 def run_bench(
-    design: Any, name: str, *, top: str = "top", simulator: str = "verilator", **case: Any
-) -> None:
+    design: Any,
+    name: str,
+    *,
+    top: str = "top",
+    simulator: str = "verilator",
+    covers: Iterable[str] | None = None,
+    line_counts: Path | None = None,
+    **case: Any,
+) -> Counter[str]:
     """Runs the cocotb tests of ``benches/NAME.py`` on a component, or on a Verilog file.
 
     In the case, ``stall`` is the chance that a driver waits in a cycle, and ``seed`` seeds it.
-    ``simulator`` may also be "icarus".
+    ``simulator`` may also be "icarus". Gives the bins, of which those in ``covers``, or else all,
+    must be hit. Verilator writes its line coverage to ``line_counts``.
     """
     verilog = design if isinstance(design, Path) else to_verilog(design, top)
     case, runner = {"stall": 0.3, "seed": 1, **case}, get_runner(simulator)
     with tempfile.TemporaryDirectory() as folder:
         case_file, log = Path(folder, "case.pickle"), Path(folder, "log.txt")
-        case_file.write_bytes(pickle.dumps(case))
+        bins_file = Path(folder, "bins.pickle")
+        case_file.write_bytes(pickle.dumps({**case, "verilog": verilog, "bins_file": bins_file}))
         if simulator == "verilator":
-            options = _on_verilator(verilog, top, name, case["seed"])
+            options = _on_verilator(verilog, top, name, case["seed"], line_counts)
         else:
             options = {"build_dir": folder}
             runner.build(sources=[verilog], hdl_toplevel=top, timescale=("1ns", "1ps"), **options)
@@ -72,24 +83,32 @@ def run_bench(
             tests, failures = 0, 0
         if failures or not tests:
             raise AssertionError(f"The {name} bench failed:\n{log.read_text()[-6000:]}")
+        bins = Counter(pickle.loads(bins_file.read_bytes()) if bins_file.exists() else ())
+    empty = [x for x in (bins if covers is None else covers) if not bins[x]]
+    assert not empty, f"The {name} bench left these bins empty: {empty}"
+    return bins
 
 
-def _on_verilator(verilog: Path, top: str, name: str, seed: int) -> dict[str, Any]:
+def _on_verilator(
+    verilog: Path, top: str, name: str, seed: int, line_counts: Path | None
+) -> dict[str, Any]:
     """Compiles the design, and gives the runner's options."""
     waves, libraries = os.environ.get("WAVES"), cocotb_tools.config.libs_dir
+    features = ["--trace"] * bool(waves) + ["--coverage-line"] * bool(line_counts)
     program = compile_model(
         [verilog],
         cocotb_tools.config.share_dir / "lib" / "verilator" / "verilator.cpp",
         top=top,
         optimise="-O0",
-        verilator_flags=["--vpi", "--public-flat-rw", *["--trace"] * bool(waves)],
+        verilator_flags=["--vpi", "--public-flat-rw", *features],
         linker_flags=[f"-Wl,-rpath,{libraries}", f"-L{libraries}", "-lcocotbvpi_verilator"],
     )
     trace = ["--trace", "--trace-file", str(Path(waves or "", f"{name}.vcd").resolve())]
+    counts = [f"+verilator+coverage+file+{line_counts}"] * bool(line_counts)
     return {
         "build_dir": program.parent,
         "test_args": trace if waves else [],
-        "plusargs": ["+verilator+rand+reset+2", f"+verilator+seed+{seed + 1}"],
+        "plusargs": ["+verilator+rand+reset+2", f"+verilator+seed+{seed + 1}", *counts],
     }
 
 
@@ -98,8 +117,16 @@ def load_case() -> SimpleNamespace:
     return SimpleNamespace(**pickle.loads(Path(os.environ["BEATWARP_CASE"]).read_bytes()))
 
 
+def inner_signals(dut: Any) -> dict[str, Any]:
+    """Every signal and RAM of the flattened design, by names such as ``engine.counter``."""
+    return {name.strip("\\ "): signal for name, signal in dut._items()}
+
+
 class Bench:
     """Drives and checks the streams of one design. Payloads are plain integers."""
+
+    _latest: ClassVar["Bench | None"] = None
+    _bins: ClassVar[Counter[str]] = Counter()
 
     def __init__(self, dut: Any) -> None:
         self.dut = dut
@@ -110,12 +137,20 @@ class Bench:
         self._edge = RisingEdge(dut.clk)
         self._tasks: list[Task[Any]] = []
         self._outputs: set[str] = set()
+        self._idle = dut.idle if hasattr(dut, "idle") else None
 
     @classmethod
     async def start(cls, dut: Any) -> "Bench":
-        """Starts the clock and resets the design, with every stream at rest."""
+        """Starts the clock and resets the design, with every stream at rest.
+
+        A second bench takes the design over from the first, in whatever state it is.
+        """
         bench = cls(dut)
-        Clock(dut.clk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
+        if cls._latest:
+            bench._tasks = cls._latest._tasks
+        else:
+            Clock(dut.clk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
+        cls._latest = bench
         await bench.reset()
         return bench
 
@@ -141,6 +176,11 @@ class Bench:
         for name, value in values.items():
             self.dut[name].value = int(value) % (1 << len(self.dut[name]))
 
+    @classmethod
+    def cover(cls, situations: Mapping[str, Any]) -> None:
+        """Adds one to the bin of each situation that holds."""
+        cls._bins.update({name: int(bool(holds)) for name, holds in situations.items()})
+
     def spawn(self, work: Coroutine[Any, Any, Any]) -> Task[Any]:
         """Starts ``work`` beside the rest. ``finish`` waits for it."""
         self._tasks.append(cocotb.start_soon(work))
@@ -163,10 +203,10 @@ class Bench:
         """Waits for all that was started, at most ``cycles``. Then nothing more may come out."""
 
         async def all_done() -> None:
-            while pending := [task for task in self._tasks if not task.done()]:
+            while pending := [x for x in self._tasks if x is not done and not x.done()]:
                 await gather(*pending)
 
-        done = cocotb.start_soon(all_done())
+        done = self.spawn(all_done())
         await First(done.complete, Timer(cycles * PERIOD_NS, "ns"))
         counts = {name: len(cycles) for name, cycles in self.transfers.items()}
         assert done.done(), f"not done after {cycles} cycles and these transfers: {counts}"
@@ -174,6 +214,7 @@ class Bench:
         await ClockCycles(self.dut.clk, quiet_cycles)
         for stream in self._outputs:
             assert not self.dut[f"{stream}__valid"].value, f"{stream} gives more than the model"
+        self.case.bins_file.write_bytes(pickle.dumps(self._bins))
 
     def _members(self, stream: str) -> tuple[Any, Any, Any, list[int]]:
         payload, valid, ready = (self.dut[f"{stream}__{x}"] for x in ("payload", "valid", "ready"))
@@ -211,6 +252,7 @@ class Bench:
             ready.value = not stalls
             await self._until(valid)
             value = int(payload.value)
+            assert self._idle is None or not self._idle.value, f"idle while {stream} is valid"
             while stalls:
                 stalls = self.random.random() < max(stall, 0.5) < 1
                 ready.value = not stalls

@@ -19,6 +19,8 @@ CONFIGS = {
         sum_bits=9, slots=7, pes=3,
     ),
 }  # fmt: skip
+BEFORE_THE_WRAP = 2**32 - 2000
+"""A time for the detector to start at."""
 
 
 @cache

@@ -4,11 +4,12 @@ from typing import Any
 
 import cocotb
 import numpy as np
-from cocotb.triggers import FallingEdge, RisingEdge
+from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
 
 from ...hw.payloads import Candidate
 from ...model.array import scan, scan_cycles
 from ..bench import Bench
+from ..bins import band_bins, sample_bins
 from ..packing import load_words, pack, pack_leads
 
 
@@ -28,9 +29,26 @@ async def equals_model(dut: Any) -> None:
                 pack(Candidate(config), distance=distance, slot=slot, last=slot >= used - 1)
                 for slot, distance in enumerate(distances if used else [config.distance_max])
             ]
+            bench.cover(
+                band_bins(radii, config.max_radius) | sample_bins(query, config.sample_bits)
+            )
+            bench.cover(
+                {
+                    "empty bank": used == 0,
+                    "partly filled bank": 0 < used < config.slots,
+                    "full bank": used == config.slots,
+                    "saturated distance": config.distance_max in distances,
+                    "exact distance": (distances < config.distance_max).any(),
+                    "no step penalty": penalty == 0,
+                    "highest step penalty": penalty == (1 << config.penalty_bits) - 1,
+                }
+            )
             bench.set(used=used, step_penalty=penalty)
             await bench.send("query", pack_leads(query[None], config))
             await bench.send("radii", radii)
+            if bench.random.random() < bench.case.stall:
+                await ClockCycles(dut.clk, 4)
+                assert not dut.scanning.value, "a scan must wait for its receiver"
             bench.expect("candidates", expected, stall=0)
             await RisingEdge(dut.scanning)
             start = bench.cycle

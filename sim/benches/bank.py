@@ -1,4 +1,7 @@
-"""The bank against its model: events, replies, loads and the registers that leave it."""
+"""The bank against its model: events, replies, loads and the registers that leave it.
+
+A label hides small errors, so the features behind it are read from the RAM and compared too.
+"""
 
 from typing import Any
 
@@ -7,17 +10,22 @@ import numpy as np
 from cocotb.triggers import RisingEdge, with_timeout
 from numpy.typing import ArrayLike
 
+from ...hw.bank.beats import Beats
+from ...hw.bank.workspace import Workspace
 from ...hw.payloads import Load, Match
 from ...model.array import scan
 from ...model.bank import Bank
-from ...model.contract.bank import TEMPLATE_ADDRESS, template_fraction_bits
-from ...model.contract.messages import EVENT_WORDS, events_from_words
+from ...model.contract.bank import FAMILY_ADDRESS, TEMPLATE_ADDRESS, template_fraction_bits
+from ...model.contract.messages import EVENT_WORDS, Label, events_from_words
+from ...model.contract.settings import CORE_REGISTERS
 from ...model.nearest import nearest
-from ..bench import PERIOD_NS, Bench
+from ..bench import PERIOD_NS, Bench, inner_signals
+from ..bins import sample_bins
 from ..packing import pack
 
 _WRITE = 0x8000
 _STEP_CYCLES = 50_000
+_REGISTERS = {register.address for register in CORE_REGISTERS}
 _WIRES = ("used", "watched", "w_min", "w_max", "k", "step_penalty", "detector_floor")
 
 
@@ -28,7 +36,11 @@ class Surroundings:
         self.bench, self.config = bench, bench.case.config
         self.model = Bank(self.config, bench.case.settings)
         self.templates = np.zeros((self.config.beat_samples, 1, self.config.slots), np.int16)
+        self.record_words = TEMPLATE_ADDRESS - FAMILY_ADDRESS + self.config.beat_samples
         self.latencies: list[int] = []
+        ram = inner_signals(bench.dut)["engine.ram.undefined"]
+        places: dict[str, Any] = Beats(Workspace(self.config, bench.case.settings))._features
+        self.features = {name: ram[place.address] for name, place in places.items()}
 
     def expect_loads(self, slot: int, first: int, words: ArrayLike) -> Any:
         values = np.asarray(words) >> template_fraction_bits(self.config)
@@ -77,7 +89,25 @@ class Surroundings:
         expected = self.model.process(detection, beat, amplitude, radii)
         expected["sample"] %= 1 << 32
         (event,) = events_from_words(np.array(words, np.uint16))
-        assert event == expected[0], f"beat {len(self.latencies)}: {self.model.features}"
+        for name, word in self.features.items():
+            found, wanted = word.value.to_signed(), self.model.features[name][0]
+            assert found == wanted, f"beat {len(self.latencies)}: {name} is {found}, not {wanted}"
+        assert event == expected[0], f"beat {len(self.latencies)}"
+        used, written = registers["used"], during[0] if during and during[1] is not None else -1
+        bench.cover(sample_bins(beat, config.sample_bits))
+        bench.cover(
+            {
+                "empty bank": used == 0,
+                "partly filled bank": 0 < used < config.slots,
+                "full bank": used == config.slots,
+                "eviction": event["founded"] and used == config.slots,
+                "stray beat": event["stray"],
+                "saturated distance": used and least == most,
+                "register write during a scan": written in _REGISTERS,
+                "bank write during a scan": 0 <= written - FAMILY_ADDRESS < self.record_words,
+                **{f"label {label.name}": event["label"] == label for label in Label},
+            }
+        )
         if not event["stray"]:
             await self.expect_loads(event["slot"], 0, self.model.template(event["slot"]))
         if during:

@@ -7,37 +7,49 @@ import numpy as np
 from cocotb.triggers import RisingEdge
 
 from ...model.chip import Chip
+from ...model.contract.bank import FAMILY_ADDRESS
 from ...model.contract.messages import EVENT_WORDS, events_from_words
-from ..bench import Bench
+from ..bench import Bench, inner_signals
 
 _WRITE = 0x8000
+_SCAN = 3
+"""The state of the array's sequencer."""
 
 
 @cocotb.test()
 async def equals_model(dut: Any) -> None:
-    """``case.steps`` are arrays of samples, and (address, value) for a write and its read-back."""
+    """Each of ``case.steps`` is some samples, and an (address, value) to write and read back.
+
+    The write is offered during the scan of a beat that the last sample releases.
+    """
     bench = await Bench.start(dut)
     model = Chip(bench.case.config, bench.case.settings)
-    counts = []
+    state = inner_signals(dut)["matcher.array.sequencer.fsm_state"]
+
+    async def settle() -> None:
+        await RisingEdge(dut.clk)
+        while not dut.idle.value:
+            await RisingEdge(dut.idle)
+            await RisingEdge(dut.clk)
 
     async def run() -> None:
-        for step in bench.case.steps:
-            if isinstance(step, tuple):
-                address, value = step
-                model.write(address, value)
-                bench.send("commands", [address | _WRITE, value, address])
-                await bench.expect("replies", [model.read(address)])
-            else:
-                expected = model.process(step)
-                taken = bench.take("events", len(expected) * len(EVENT_WORDS))
-                await bench.send("samples", step)
-                events = events_from_words(np.array(await taken, np.uint16))
-                assert events.tolist() == expected.tolist()
-                counts.append(len(events))
-            await RisingEdge(dut.clk)
-            while not dut.idle.value:
-                await RisingEdge(dut.clk)
+        for samples, (address, value) in bench.case.steps:
+            expected = model.process(samples)
+            assert len(expected), "a step without beats shows nothing"
+            taken = bench.take("events", len(expected) * len(EVENT_WORDS))
+            await bench.send("samples", samples[:-1])
+            await settle()
+            await bench.send("samples", samples[-1:])
+            while state.value != _SCAN:
+                await state.value_change
+            model.write(address, value)
+            bench.send("commands", [address | _WRITE, value, address])
+            await bench.expect("replies", [model.read(address)])
+            is_record = address >= FAMILY_ADDRESS
+            bench.cover({"bank write": is_record, "register write": not is_record})
+            events = events_from_words(np.array(await taken, np.uint16))
+            assert events.tolist() == expected.tolist()
+            await settle()
 
     bench.spawn(run())
     await bench.finish(cycles=5_000_000)
-    assert all(counts), "a step without beats shows nothing"

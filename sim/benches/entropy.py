@@ -7,6 +7,7 @@ import numpy as np
 
 from ...model.entropy import entropy
 from ..bench import Bench
+from ..bins import sample_bins
 from ..packing import pack_leads
 
 
@@ -14,6 +15,8 @@ from ..packing import pack_leads
 async def equals_model(dut: Any) -> None:
     bench = await Bench.start(dut)
     config, beats = bench.case.config, bench.case.beats
+    for beat in beats:
+        bench.cover(sample_bins(beat, config.sample_bits))
     bench.send("query", pack_leads(beats, config))
     bench.expect("entropies", entropy(beats, config).ravel())
     await bench.finish(cycles=len(beats) * 20 * (config.beat_samples + config.entropy_window))

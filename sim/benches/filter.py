@@ -4,6 +4,7 @@ from typing import Any
 
 import cocotb
 
+from ...model.contract.config import GAP, INPUT_MAX
 from ...model.filter import Filter
 from ..bench import Bench
 from ..packing import filtered_words
@@ -16,6 +17,16 @@ async def equals_model(dut: Any) -> None:
     for words in bench.case.runs:
         await bench.reset()
         bench.send("samples", words)
-        bench.expect("filtered", filtered_words(Filter().process(words)))
+        filtered = Filter().process(words)
+        bench.expect("filtered", filtered_words(filtered))
+        bench.cover(
+            {
+                "missing sample": GAP in words,
+                "input clipped high": words.max() > INPUT_MAX,
+                "input clipped low": ((words > GAP) & (words < ~INPUT_MAX)).any(),
+                "output saturated high": INPUT_MAX in filtered.shape,
+                "output saturated low": ~INPUT_MAX in filtered.shape,
+            }
+        )
         await bench.finish(cycles=60 * len(words))
         assert dut.idle.value

@@ -23,6 +23,14 @@ async def equals_model(dut: Any) -> None:
         ]
         slot, least, other = nearest(distances, len(distances), watched, config.distance_max)
         matches.append(pack(Match(config), slot=slot, distance=least, watched=other))
+        bench.cover(
+            {
+                "tie": (distances == least).sum() > 1 and least < config.distance_max,
+                "all saturated": least == config.distance_max,
+                "one candidate": len(distances) == 1,
+                "last candidate wins": 0 < slot == len(distances) - 1,
+            }
+        )
     bench.send("candidates", candidates)
     bench.expect("match", matches)
     await bench.finish(cycles=20 * len(candidates))

@@ -4,10 +4,14 @@ from typing import Any
 
 import cocotb
 import numpy as np
+from cocotb.triggers import ClockCycles
 
 from ...hw.window import REPLAYS
+from ...model.contract.config import INPUT_BITS
+from ...model.contract.tables import ROOT_BITS
 from ...model.normaliser import normalise
 from ..bench import Bench
+from ..bins import sample_bins
 
 
 @cocotb.test()
@@ -15,9 +19,21 @@ async def equals_model(dut: Any) -> None:
     bench = await Bench.start(dut)
     windows = bench.case.windows
     beats, amplitudes = normalise(windows, bench.case.config)
+    for window, amplitude in zip(windows, amplitudes, strict=True):
+        bench.cover(sample_bins(window, INPUT_BITS))
+        bench.cover({"saturated amplitude": amplitude == (1 << ROOT_BITS) - 1})
     bench.send("windows", np.tile(windows, REPLAYS).ravel())
     bench.expect("query", beats.ravel())
     bench.expect("beat", beats.ravel())
-    bench.expect("amplitude", amplitudes)
+
+    async def take_amplitudes() -> None:
+        """The first is left waiting until the next beat has its energy, and must wait too."""
+        until_energy = (REPLAYS + 2) * windows.shape[1]
+        while len(windows) > 1 and len(bench.transfers.get("windows", ())) < until_energy:
+            await ClockCycles(dut.clk, 200)
+        await ClockCycles(dut.clk, 200)
+        await bench.expect("amplitude", amplitudes)
+
+    bench.spawn(take_amplitudes())
     await bench.finish(cycles=30 * windows.size + 200 * len(windows))
     assert dut.idle.value

@@ -34,6 +34,14 @@ public:
         chip_->rst = chip_->steady_rst = 0;
     }
 
+#if VM_COVERAGE
+    ~Board() {
+        static int boards = 0;
+        const std::string folder = std::getenv("BEATWARP_LINE_COUNTS");
+        context_.coveragep()->write(folder + "/board-" + std::to_string(boards++));
+    }
+#endif
+
     void run(uint64_t cycles) {
         const uint64_t end = counts.cycles + cycles;
         host.has_news = false;

@@ -13,6 +13,7 @@ from tests.beats import CONFIGS, mixed_beats
 CASES = CONFIGS | {
     "papers": replace(CONFIGS["papers"], slots=10, pes=2),
     "one PE": Config(beat_samples=9, entropy_window=4, max_radius=12, slots=5, pes=1),
+    "five PEs": Config(beat_samples=13, entropy_window=4, max_radius=6, slots=23, pes=5),
     "two leads": Config(beat_samples=20, entropy_window=4, slots=6, pes=2, leads=2, sum_bits=18),
 }
 
@@ -30,7 +31,7 @@ def test_array_equals_model_in_distances_and_cycles(name):
         np.ones(n),
         np.full(n, widest),
         rng.integers(0, widest + 1, n),
-        rng.integers(0, 3, n),
+        rng.integers(0, min(widest, 4) + 1, n),
         rng.choice([0, widest], n),
     ]
     counts = [config.slots, 1, 0, 2, config.slots - 1, 3, config.slots]

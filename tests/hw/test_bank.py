@@ -40,7 +40,7 @@ def read_back(config, slots, words):
 
 def run(config, script, **case):
     settings = Settings()
-    case = {"latency_cycles": 20_000, **case}
+    case = {"latency_cycles": 20_000, "covers": (), **case}
     run_bench(
         Bank(config, settings), "bank", config=config, settings=settings, script=script, **case
     )
@@ -59,7 +59,8 @@ def test_a_full_bank_evicts_and_answers_in_time():
     config = Config()
     script = [write("family_threshold", 0), write("noise_threshold", 256)]
     script += real_steps(config, 200, config.slots + 4) + read_back(config, range(4), FIELDS)
-    run(config, script, stall=0, latency_cycles=LATENCY_CYCLES)
+    covers = ["empty bank", "partly filled bank", "full bank", "eviction"]
+    run(config, script, stall=0, latency_cycles=LATENCY_CYCLES, covers=covers)
 
 
 def test_noise_puts_families_on_trial():
@@ -68,7 +69,8 @@ def test_noise_puts_families_on_trial():
     for _, detection, beat, *_ in steps[:3] + steps[12:32]:
         detection["noise"] = 255
         beat[0] = np.random.default_rng(detection["sample"]).permutation(beat[0])
-    run(config, steps + read_back(config, range(config.slots), FIELDS))
+    script = steps + read_back(config, range(config.slots), FIELDS)
+    run(config, script, covers=["label Q", "stray beat"])
 
 
 def test_swapped_electrodes_take_the_dominant_familys_credit():
@@ -124,7 +126,10 @@ def test_random_beats_and_commands_on_an_enrolled_bank(name, seed, count):
         if rng.random() < 0.1:
             script += [write("family_threshold", 40), write("noise_threshold", 150)]
             script += [write("used", config.slots), *read_back(config, [rng.integers(7)], FIELDS)]
-    run(config, script + read_back(config, range(config.slots), FIELDS), seed=seed)
+    script += read_back(config, range(config.slots), FIELDS)
+    covers = ["flat beat", "highest sample", "lowest sample", "saturated distance"]
+    covers += ["register write during a scan", "bank write during a scan"]
+    run(config, script, seed=seed, covers=covers if count >= 60 else ())
 
 
 def test_a_bank_that_outgrows_its_ram_is_refused():

@@ -6,10 +6,9 @@ from beatwarp.model.contract.config import GAP, Config
 from beatwarp.model.contract.timing import flush_samples
 from beatwarp.model.filter import Filter, Filtered
 from beatwarp.sim.bench import run_bench
-from tests.beats import demo_words
+from tests.beats import BEFORE_THE_WRAP, demo_words
 
 CONFIG = Config()
-BEFORE_THE_WRAP = 2**32 - 2000
 
 
 def filtered(*pieces):
@@ -38,10 +37,11 @@ def test_real_beats_equal_the_model_in_time_across_the_wrap_of_32_bits():
     check(filtered(demo_words()[6000:10000]), 15, stall=0, latency_cycles=750, sample_cycles=70)
 
 
-def test_gaps_pauses_and_steps_of_gain_equal_the_model():
+@pytest.mark.parametrize("first_sample", [2**15 - 2000, BEFORE_THE_WRAP])
+def test_gaps_pauses_and_steps_of_gain_equal_the_model(first_sample):
     ecg, gap = demo_words(), np.full(40, GAP)
     pieces = ecg[:900], gap, ecg[900:1500] * 5, np.zeros(700), ecg[1500:3200] // 8
-    check(filtered(*pieces), 10, first_sample=2**15 - 2000)
+    check(filtered(*pieces), 10, first_sample=first_sample)
 
 
 @pytest.mark.parametrize("floor", [0, 1023])
