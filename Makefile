@@ -19,13 +19,16 @@ lint: .venv/has-test
 	$(BIN)/ruff format --check .
 	@rm -rf build/typed && mkdir -p build/typed/beatwarp
 	@for part in host/* model hw boards sim; do ln -s ../../../$$part build/typed/beatwarp/; done
-	MYPYPATH=build/typed $(BIN)/mypy -p beatwarp -p bench
+	MYPYPATH=build/typed $(BIN)/mypy -p beatwarp -p bench -p tools
 
 bitstream: .venv/has-$(if $(filter ulx3s,$(BOARD)),ecp5,fpga)
 	$(BIN)/beatwarp build --board $(BOARD) --out out/$(BOARD)
 
 regress: compiler .venv/has-test
+	$(BIN)/python -m tools.verification.regress --out out/regress
 	$(BIN)/pytest -n auto --dist worksteal -m slow --junitxml out/regress/junit.xml
+	$(BIN)/python -m tools.verification.coverage
+	$(BIN)/python -m tools.verification.mutation
 
 bench: compiler .venv/has-bench
 	@for name in $(BENCHES); do echo "== $$name"; $(BIN)/python -m bench.$$name || exit; done

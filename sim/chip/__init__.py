@@ -105,7 +105,9 @@ class SimulatedChip:
         return load(design)
 
     def _command(self, *words: int) -> int:
-        return self._check(self._library.chip_command(self._chip, np.uint16(words), len(words)))
+        return self._check(
+            self._library.chip_command(self._chip, np.array(words, "u2"), len(words))
+        )
 
     def _check(self, result: int) -> int:
         if result < 0:

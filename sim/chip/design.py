@@ -36,9 +36,13 @@ class Harnessed(wiring.Component):
         Always taken.
     scanning, live, computing : Out
         The array's.
+
+    A subclass may add ``more`` members.
     """
 
-    def __init__(self, config: Config, settings: Settings) -> None:
+    def __init__(
+        self, config: Config, settings: Settings, more: dict[str, Any] | None = None
+    ) -> None:
         self.core = core = Core(config, settings)
         self._stages = {}
         for stages in (core.stages["matcher"].stages, core.stages):
@@ -59,6 +63,7 @@ class Harnessed(wiring.Component):
                 "reply": Out(16),
                 "live": Out(config.pes),
                 "computing": Out(config.pes),
+                **(more or {}),
             }
         )
 

@@ -6,6 +6,9 @@
 #include <vector>
 
 #include "Vtop.h"
+#if VM_TRACE
+#include "probes.h"
+#endif
 
 void Vtop___024root___eval(Vtop___024root* root);
 
@@ -60,11 +63,16 @@ class Chip {
   Counts counts{};
   std::vector<uint16_t> events;
   uint16_t reply = 0;
+#if VM_TRACE
+  Probes probes;
+  void record(const char* path) { probes.record(top_, path); }
+#endif
 
  private:
   static VerilatedContext* noisy(VerilatedContext* context, int seed) {
     context->randReset(2);
     context->randSeed(seed);
+    context->traceEverOn(true);
     Verilated::threadContextp(context);
     return context;
   }
@@ -77,6 +85,9 @@ class Chip {
   }
 
   void cycle() {
+#if VM_TRACE
+    probes.sample(top_);
+#endif
     if (top_.scanning) {
       counts.scan_cycles++;
       counts.live_pe_cycles += __builtin_popcountll(top_.live);
@@ -95,8 +106,12 @@ class Chip {
       *tick ^= needed & 1;
       needed >>= 1;
     }
+#if VM_TRACE
+    top_.eval();
+#else
     // What `top_.eval()` does, less its locks for threads.
     Vtop___024root___eval(top_.rootp);
+#endif
   }
 
   VerilatedContext context_;
@@ -138,4 +153,12 @@ int chip_command(Chip* chip, const uint16_t* words, int count) {
   }
   return chip->settle() ? chip->reply : -1;
 }
+
+#if VM_TRACE
+int chip_probe(Chip* chip, int index, const uint64_t** words) {
+  return chip->probes.drain(index, words);
+}
+
+void chip_record(Chip* chip, const char* path) { chip->record(path); }
+#endif
 }

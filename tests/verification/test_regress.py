@@ -1,0 +1,88 @@
+"""The run over whole records, and what it says of a fault."""
+
+from xml.etree import ElementTree
+
+import pytest
+from vcd.reader import TokenKind, tokenize
+
+from beatwarp.analysis.backends import stream
+from beatwarp.hw import band
+from beatwarp.model import chip
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import Settings
+from beatwarp.model.contract.tables import sigmoid_table
+from tests.beats import demo_words
+from tools.verification import regress
+from tools.verification.diagnosis import diagnose
+
+WORDS = demo_words()[:3000]
+
+
+@pytest.fixture
+def record(tmp_path):
+    (tmp_path / "ecg.csv").write_text(
+        "time,ecg\n" + "".join(f"{i / 360:.6f},{x / 400}\n" for i, x in enumerate(WORDS))
+    )
+    return str(tmp_path / "ecg.csv")
+
+
+def plant(monkeypatch, function, spoil):
+    """Which of the two is wrong makes no difference, and the model needs no compiling."""
+    original = getattr(chip, function)
+    monkeypatch.setattr(chip, function, lambda *inputs: spoil(original(*inputs)))
+
+
+def failure(record, out):
+    with pytest.raises(SystemExit) as exit:
+        regress.main([record, "--out", str(out), "--jobs", "1"])
+    assert ElementTree.parse(out / "records.xml").find("testcase/failure").text in str(exit.value)
+    return str(exit.value)
+
+
+def test_equal_records_give_a_table_and_a_junit_file(record, tmp_path, capsys):
+    regress.main([record, record, "--out", str(tmp_path), "--jobs", "1"])
+    beats = len(stream(WORDS, chip.Chip(Config(), Settings())))
+    total = capsys.readouterr().out.split("| all | ")[1].split(" | ")
+    assert total[:2] == ["6,000", str(2 * beats)] and "equal" in total[-1]
+    suite = ElementTree.parse(tmp_path / "records.xml").getroot()
+    assert (suite.get("tests"), suite.get("failures"), len(suite)) == ("2", "0", 2)
+
+
+def test_a_database_with_records_missing_is_refused(monkeypatch, tmp_path):
+    monkeypatch.setattr(regress, "DATA", tmp_path)
+    with pytest.raises(SystemExit, match="has 0 of 48 records"):
+        regress.main(["--out", str(tmp_path)])
+
+
+def test_every_stream_between_stages_equals_the_model(tmp_path):
+    assert diagnose(WORDS, Config(), Settings(), tmp_path / "wave.vcd") is None
+    assert not (tmp_path / "wave.vcd").exists()
+
+
+def test_a_mismatch_names_its_stage_and_leaves_a_waveform(record, tmp_path, monkeypatch):
+    plant(monkeypatch, "entropy", lambda entropies: entropies[:, ::-1])
+    message = failure(record, tmp_path)
+    assert "The first stage that differs is the entropy" in message
+    assert f"python -m tools.verification.regress {record} --out {tmp_path}" in message
+    with open(message.split("Waveform: ")[1].splitlines()[0], "rb") as waveform:
+        tokens = list(tokenize(waveform))
+    assert "entropy_entropies" in {x.var.reference for x in tokens if x.kind is TokenKind.VAR}
+    assert 1000 < sum(x.kind is TokenKind.CHANGE_TIME for x in tokens) < 10_000
+
+
+def test_a_difference_is_traced_to_its_word(tmp_path, monkeypatch):
+    def widen(radii):
+        radii[:, 40] += 1
+        return radii
+
+    plant(monkeypatch, "band", widen)
+    found = diagnose(WORDS, Config(), Settings(), tmp_path / "wave.vcd")
+    assert (found.probe, found.word, found.wanted - found.found) == ("band.radii", 40, 1)
+    before, with_it = (WORDS[: found.sample + x] for x in (0, 1))
+    assert [len(chip.Chip(Config(), Settings()).process(x)) for x in (before, with_it)] == [0, 1]
+
+
+@pytest.mark.slow
+def test_a_fault_in_the_gateware_is_found(record, tmp_path, monkeypatch):
+    monkeypatch.setattr(band, "sigmoid_table", lambda: sigmoid_table() // 2)
+    assert "The first stage that differs is the band" in failure(record, tmp_path)

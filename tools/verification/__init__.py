@@ -1,0 +1,1 @@
+"""The long checks of the gateware: whole databases, coverage and mutants."""

@@ -1,0 +1,115 @@
+"""The designs that are measured, and a way to run the tests of tests/hw on altered Verilog."""
+
+import re
+import warnings
+from collections.abc import Callable, Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pytest
+from amaranth.hdl import UnusedElaboratable
+
+from beatwarp.hw.array import DtwArray
+from beatwarp.hw.band import Band
+from beatwarp.hw.bank import Bank
+from beatwarp.hw.detector import Detector
+from beatwarp.hw.entropy import Entropy
+from beatwarp.hw.filter import Filter
+from beatwarp.hw.nearest import Nearest
+from beatwarp.hw.normaliser import Normaliser
+from beatwarp.hw.wearable import Wearable
+from beatwarp.hw.window import Window
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import Settings
+from beatwarp.sim import bench
+from beatwarp.sim.verilog import to_rtlil
+from beatwarp.sim.wearable import compiled
+from tests.beats import BEFORE_THE_WRAP, CONFIGS
+from tests.stand_in import StandIn
+
+DESIGNS: dict[str, Callable[[], Any]] = {
+    "filter": Filter,
+    "detector": lambda: Detector(Config(), first_sample=BEFORE_THE_WRAP),
+    "window": lambda: Window(Config()),
+    "normaliser": lambda: Normaliser(Config()),
+    "entropy": lambda: Entropy(Config()),
+    "band": lambda: Band(Config()),
+    "array": lambda: DtwArray(Config()),
+    "nearest": lambda: Nearest(Config()),
+    # The same program as in the chip, but for its constants. A small bank fills in a few beats.
+    "bank": lambda: Bank(CONFIGS["small"], Settings()),
+    "uart": lambda: Wearable(Config(), Settings(), core=StandIn()),
+    "spi": lambda: Wearable(Config(), Settings(), core=StandIn(), spi=True),
+}
+WEARABLES = ("uart", "spi")
+
+FETCH = re.compile(r"(?P<word>\S+ +)<= (?P<rom>\\\S*engine\.rom )\[(?P<address>.*)\];")
+"""The line of Verilog in which an engine reads its program."""
+
+_TESTS = Path(__file__).parents[2] / "tests" / "hw"
+
+
+@cache
+def rtlil(design: str) -> str:
+    return to_rtlil(DESIGNS[design]())
+
+
+def program_words(verilog: str) -> list[int]:
+    return [int(x, 16) for x in re.findall(r"engine\.rom \[\d+\] = 16'h(\w+);", verilog)]
+
+
+class Rerun:
+    """A pytest plugin that hands each simulation of a chosen design to its subclass.
+
+    Tests of other designs and configurations are skipped. Slow tests come last.
+    """
+
+    def __init__(self, designs: Iterable[str]) -> None:
+        self.designs = list(designs)
+        self.run_bench = bench.run_bench
+        self.wearable: str | None = None
+        """The wearable that the present test has opened."""
+
+    def verilog(self, design: str) -> Path:
+        raise NotImplementedError
+
+    def simulate(self, design: str, name: str, **case: Any) -> None:
+        """Stands in for ``run_bench``."""
+        raise NotImplementedError
+
+    def wants(self, design: str) -> bool:
+        return design in self.designs
+
+    def run(self, *, slow: bool = True) -> None:
+        files = {name: ["link", "wearable"] if name in WEARABLES else [name] for name in DESIGNS}
+        names = dict.fromkeys([*(x for design in self.designs for x in files[design]), "reset"])
+        paths = [str(_TESTS / f"test_{name}.py") for name in names]
+        open_library = compiled._library
+        warnings.simplefilter("ignore", UnusedElaboratable)  # the designs of skipped tests
+
+        def library(config: Config, settings: Settings, spi: bool, *others: Any) -> Any:
+            if others[-1] is not StandIn or not self.wants(WEARABLES[spi]):
+                pytest.skip()
+            self.wearable = WEARABLES[spi]
+            return open_library(config, settings, spi, *others)
+
+        def run_bench(component: Any, name: str, **case: Any) -> None:
+            design = case.get("stage", name)
+            if not self.wants(design) or to_rtlil(component) != rtlil(design):
+                pytest.skip()
+            self.simulate(design, name, **case)
+
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(bench, "run_bench", run_bench)
+            patch.setattr(compiled, "_library", library)
+            patch.setattr(compiled, "to_verilog", lambda _: self.verilog(self.wearable or ""))
+            options = ["-qx", "-rN", "--disable-warnings", "-m", "" if slow else "not slow"]
+            if pytest.main([*options, *paths], plugins=[self]):
+                raise SystemExit("A test fails on the gateware as it is.")
+
+    def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
+        items.sort(key=lambda item: bool(item.get_closest_marker("slow")))
+
+    def pytest_runtest_setup(self) -> None:
+        self.wearable = None
