@@ -36,8 +36,12 @@ def test_array_equals_model_in_distances_and_cycles(name):
     ]
     counts = [config.slots, 1, 0, 2, config.slots - 1, 3, config.slots]
     penalties = [26 % (1 << config.penalty_bits), 0, (1 << config.penalty_bits) - 1]
+    # Real and awkward queries take turns.
+    queries = [
+        beats[i // 2 % config.slots if i % 2 == 0 else (i // 2 + 2) % 9 - 9] for i in range(60)
+    ]
     scans = [
-        (beats[index % len(beats)], bands[index % 7].astype(np.int16), counts[index * 3 // 2 % 7],
+        (queries[index], bands[index % 7].astype(np.int16), counts[index * 3 // 2 % 7],
          penalties[index % 3])
         for index in range(7 if n > 100 else 14 if n > 50 else 60)
     ]  # fmt: skip

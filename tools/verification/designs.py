@@ -104,7 +104,14 @@ class Rerun:
             patch.setattr(bench, "run_bench", run_bench)
             patch.setattr(compiled, "_library", library)
             patch.setattr(compiled, "to_verilog", lambda _: self.verilog(self.wearable or ""))
-            options = ["-qx", "-rN", "--disable-warnings", "-m", "" if slow else "not slow"]
+            options = [
+                "-q",
+                "--tb=short",
+                "-rN",
+                "--disable-warnings",
+                "-m",
+                "" if slow else "not slow",
+            ]
             if pytest.main([*options, *paths], plugins=[self]):
                 raise SystemExit("A test fails on the gateware as it is.")
 
