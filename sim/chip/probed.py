@@ -36,7 +36,7 @@ class _Probed(Harnessed):
         stages: dict[str, wiring.Component] = self._stages["matcher"].stages | self._stages
         for index, probe in enumerate(PROBES):
             stage, name = probe.split(".")
-            stream, word = getattr(stages[stage], name), Signal(64, name=f"{stage}_{name}")
+            stream, word = getattr(stages[stage], name), Signal(64)
             m.d.comb += [
                 word.eq(Cat(Value.cast(stream.payload))),
                 self.payloads.word_select(index, 64).eq(word),

@@ -28,6 +28,6 @@ def test_core_equals_model_on_real_and_random_signal_with_writes_during_scans(na
     model = Chip(config, settings)
     ends = [i + 1 for i in range(len(words)) if len(model.process(words[i : i + 1]))]
     pieces = np.split(words[: ends[-1]], [ends[1], ends[3]])
-    writes = [(TEMPLATE_ADDRESS + 3, 4000), (ADDRESS["w_max"], 3), (ADDRESS["used"], 1)]
+    writes = [(TEMPLATE_ADDRESS + 3, 4000), (ADDRESS["w_max"], 3), (ADDRESS["step_penalty"], 1)]
     steps = list(zip(pieces, writes, strict=True))
     run_bench(Core(config, settings), "core", config=config, settings=settings, steps=steps)

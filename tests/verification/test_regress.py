@@ -66,7 +66,8 @@ def test_a_mismatch_names_its_stage_and_leaves_a_waveform(record, tmp_path, monk
     assert f"python -m tools.verification.regress {record} --out {tmp_path}" in message
     with open(message.split("Waveform: ")[1].splitlines()[0], "rb") as waveform:
         tokens = list(tokenize(waveform))
-    assert "entropy_entropies" in {x.var.reference for x in tokens if x.kind is TokenKind.VAR}
+    names = {x.var.reference for x in tokens if x.kind is TokenKind.VAR}
+    assert {"moves", "payloads", "core.matcher.entropy.step"} <= names
     assert 1000 < sum(x.kind is TokenKind.CHANGE_TIME for x in tokens) < 10_000
 
 

@@ -18,7 +18,7 @@ from typing import Any
 import pytest
 
 from beatwarp.cache import cached
-from beatwarp.sim.verilog import to_verilog
+from beatwarp.sim.verilog import digest, to_verilog
 from beatwarp.sim.wearable import compiled
 from bench._common import print_table
 
@@ -32,18 +32,19 @@ _POINT = re.compile(r"^C '(.*\x01l\x02(\d+).*)' (\d+)$", re.MULTILINE)
 @cache
 def listed(design: str) -> Path:
     """The Verilog, with a line for each word of a program, so that these are counted too."""
-    source = to_verilog(DESIGNS[design]())
-    verilog = source.read_text()
+    verilog = to_verilog(DESIGNS[design]()).read_text()
 
     def as_case(fetch: re.Match[str]) -> str:
         addresses = range(len(program_words(verilog)))
         words = "".join(f"{address}: begin end {_WORD}\n" for address in addresses)
         return f"{fetch[0]}\ncase ({fetch['address']})\n{words}endcase"
 
-    def fill(folder: Path) -> None:
-        (folder / "design.v").write_text(FETCH.sub(as_case, verilog))
+    text = FETCH.sub(as_case, verilog)
 
-    return cached(f"verilog/{source.parent.name}-listed", fill) / "design.v"
+    def fill(folder: Path) -> None:
+        (folder / "design.v").write_text(text)
+
+    return cached(f"verilog/{digest(text)}", fill) / "design.v"
 
 
 class Tally(Rerun):
@@ -113,9 +114,10 @@ def main() -> None:
         for name in bins
         if not bins[name]
     ]
-    for kind in () if options.designs else kinds[:2]:
-        if sum(reached["all"][kind]) < TARGET * len(reached["all"][kind]):
-            faults.append(f"Less than {TARGET:.0%} of the {kind} is reached.")
+    logic, program = reached["all"]["logic"], reached["all"]["program"]
+    for name, points in (("logic", logic), ("logic and programs", logic + program)):
+        if not options.designs and sum(points) < TARGET * len(points):
+            faults.append(f"Less than {TARGET:.0%} of the {name} is reached.")
     sys.exit("\n".join(faults) or None)
 
 

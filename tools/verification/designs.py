@@ -56,7 +56,11 @@ def rtlil(design: str) -> str:
 
 
 def program_words(verilog: str) -> list[int]:
-    return [int(x, 16) for x in re.findall(r"engine\.rom \[\d+\] = 16'h(\w+);", verilog)]
+    """Without the zeros that fill up the ROM."""
+    words = [int(x, 16) for x in re.findall(r"engine\.rom \[\d+\] = 16'h(\w+);", verilog)]
+    while words and not words[-1]:
+        words.pop()
+    return words
 
 
 class Rerun:
