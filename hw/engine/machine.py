@@ -50,7 +50,9 @@ class Engine(wiring.Component):
         m = Module()
         words = self._program.words
         self._ops = {word >> 12 for word in words}
-        m.submodules.rom = rom = memory.Memory(shape=16, depth=len(words), init=words)
+        # Yosys loses bits of the last words if they fill only part of a row of a block RAM.
+        depth = len(words) + -len(words) % 16
+        m.submodules.rom = rom = memory.Memory(shape=16, depth=depth, init=words)
         m.submodules.ram = ram = SinglePortRam(self._depth)
         fetch = rom.read_port()
         field, mode, op = fetch.data[:FIELD_BITS], fetch.data[FIELD_BITS:12], fetch.data[12:]
