@@ -75,11 +75,16 @@ class CompiledWearable:
         gate: Gate = Gate.SAME_EDGE,
         skips: bool = True,
     ) -> None:
-        self._clock_hz = clock_hz
-        self._library = _library(config, settings, spi, clock_hz, baud, new_core)
-        bit_cycles = ctypes.c_double((SPI_CLOCKS_PER_BIT if spi else clock_hz / baud) / rate)
-        self._board = ctypes.c_void_p(self._library.board_open(bit_cycles, gate, skips))
-        weakref.finalize(self, self._library.board_close, self._board)
+        library = _library(config, settings, spi, clock_hz, baud, new_core)
+        bit_cycles = (SPI_CLOCKS_PER_BIT if spi else clock_hz / baud) / rate
+        self._open(library, clock_hz, bit_cycles, gate, skips)
+
+    def _open(
+        self, library: ctypes.CDLL, clock_hz: int, bit_cycles: float, gate: Gate, skips: bool
+    ) -> None:
+        self._library, self._clock_hz = library, clock_hz
+        self._board = ctypes.c_void_p(library.board_open(ctypes.c_double(bit_cycles), gate, skips))
+        weakref.finalize(self, library.board_close, self._board)
 
     @property
     def counts(self) -> Counts:
@@ -135,14 +140,23 @@ def _library(
     def fill(folder: Path) -> None:
         (folder / "public.vlt").write_text(rules)
 
+    sources = [cached(f"verilog/{digest(rules)}", fill) / "public.vlt", to_verilog(design)]
+    return compile_board(sources, members, spi, clock_hz)
+
+
+def compile_board(
+    sources: list[Path], members: dict[str, str], spi: bool, clock_hz: int, **options: Any
+) -> ctypes.CDLL:
+    """``members`` are Verilator's names for ``_PUBLIC``. ``options`` go to ``compile_model``."""
     period, cycle = Fraction(clock_hz, SAMPLE_RATE_HZ).as_integer_ratio()
     defines = {"HOST": "SpiHost" if spi else "UartHost", "CLOCK_HZ": clock_hz, **members}
     defines |= {"PERIOD": period, "CYCLE": cycle}
     path = compile_model(
-        [cached(f"verilog/{digest(rules)}", fill) / "public.vlt", to_verilog(design)],
+        sources,
         Path(__file__).with_name("board.cpp"),
         shared=True,
         compiler_flags=[f"-D{name}={value}" for name, value in defines.items()],
+        **options,
     )
     library = ctypes.CDLL(str(path))
     library.board_open.restype = ctypes.c_void_p

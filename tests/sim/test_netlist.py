@@ -1,0 +1,87 @@
+"""What Yosys makes of the whole chip for the iCEBreaker: the netlist of the bitstream."""
+
+import json
+
+import numpy as np
+import pytest
+
+from beatwarp.boards.build import synthesise
+from beatwarp.boards.catalogue import BOARDS
+from beatwarp.device import Device
+from beatwarp.model.chip import Chip
+from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ, Config
+from beatwarp.model.contract.registers import Control
+from beatwarp.model.contract.settings import Settings
+from beatwarp.sim.netlist import NetlistWearable
+from beatwarp.sim.wearable.model import as_converted
+from tests.beats import demo_words
+
+BOARD, CONFIG = BOARDS["icebreaker"], Config()
+
+
+@pytest.fixture(scope="module")
+def netlist():
+    return synthesise(BOARD, CONFIG, Settings()) / "beatwarp.json"
+
+
+def parameters(netlist, kind, part):
+    cells = json.loads(netlist.read_text())["modules"]["beatwarp"]["cells"]
+    return [x["parameters"] for name, x in cells.items() if x["type"] == kind and part in name]
+
+
+def test_the_arrays_dsp_blocks_keep_their_modes(netlist):
+    modes = [
+        [int(block[name], 2) for name in ("MODE_8x8", "TOPOUTPUT_SELECT", "BOTADDSUB_LOWERINPUT")]
+        for block in parameters(netlist, "SB_MAC16", "array")
+    ]
+    assert modes == [[1, 1, 1]] * (CONFIG.pes // 2)
+
+
+def test_no_row_of_a_program_is_partly_undefined(netlist):
+    blocks = parameters(netlist, "SB_RAM40_4K", "engine.rom")
+    bits = "".join(block[f"INIT_{part:X}"] for block in blocks for part in range(16))
+    assert {bits[at : at + 16].count("x") for at in range(0, len(bits), 16)} == {0, 16}
+
+
+def events_of(device, words, settings):
+    """Plays the words to the ADC, and holds the events and the bank equal to the model's."""
+    chip, model = device.port, Chip(CONFIG, settings)
+    wanted = np.concatenate([model.process(as_converted(words)), model.flush()])
+    end = chip.seconds + len(words) / SAMPLE_RATE_HZ + 4
+    while chip.seconds < end:
+        chip.read(end - chip.seconds)
+    found = np.concatenate([entries.events for entries in device.collect()])
+    assert found.tolist() == wanted.tolist()
+    bank = device.read_bank()
+    assert bank == type(bank).from_chip(model.read, model.write, CONFIG)
+    assert not any(device.faults.values()) and chip.counts.violations == 0
+    return found
+
+
+def powered_up(netlist, words):
+    chip = NetlistWearable(netlist, BOARD)
+    chip.play(words)
+    chip.read(1e-3)
+    return Device(chip)
+
+
+@pytest.mark.slow
+def test_from_power_up_the_pins_give_the_models_events(netlist):
+    words = demo_words()[: 30 * SAMPLE_RATE_HZ].copy()
+    words[1500:1600] = GAP
+    device = powered_up(netlist, words)
+    events = events_of(device, words, Settings())
+    assert device.config == CONFIG and len(events) > 45
+    assert device.port.counts.beat_flashes > 45
+
+
+@pytest.mark.slow
+def test_so_they_do_with_every_pe_both_passes_and_a_wide_band(netlist):
+    words = demo_words()[15_000:][: 30 * SAMPLE_RATE_HZ]
+    settings = Settings(w_min=0, w_max=15, family_threshold=0.01, noise_threshold=256)
+    device = powered_up(netlist, words[:0])
+    device.reset(Control.REPLAY, settings)
+    device.port.play(words)
+    device.set(control=0)
+    events = events_of(device, words, settings)
+    assert len(set(events["slot"])) == CONFIG.slots and len(events) > CONFIG.slots + 10
