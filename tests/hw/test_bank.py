@@ -6,6 +6,7 @@ from beatwarp.hw.bank import Bank
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.bank import BANK_REGISTERS, FAMILY_ADDRESS, FIELDS, Field
 from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.messages import Label
 from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
 from beatwarp.model.contract.timing import LONGEST_RR, WAIT_SAMPLES
 from beatwarp.sim.bench import run_bench
@@ -81,6 +82,26 @@ def test_swapped_electrodes_take_the_dominant_familys_credit():
         detection["rr_before"], detection["rr_after"], detection["noise"] = 300, 300, 0
         beat[:] = shape if number < 10 else -shape
     run(config, steps + read_back(config, range(2), FIELDS))
+
+
+def test_the_settled_mean_interval_follows_a_slower_rate():
+    config = CONFIGS["small"]
+    # The last intervals are near the mean, where no feature is at its limit.
+    steps, intervals = real_steps(config, 0, 48), [200] * 32 + [700] * 12 + [340] * 4
+    for interval, (_, detection, beat, *_) in zip(intervals, steps, strict=True):
+        beat[:] = steps[0][2]
+        detection["rr_before"], detection["rr_after"], detection["noise"] = interval, interval, 0
+    run(config, steps, stall=0)
+
+
+def test_beats_of_a_family_enrolled_as_v_or_q():
+    config = CONFIGS["small"]
+    steps = real_steps(config, 0, 5)
+    for _, _, beat, *_ in steps:
+        beat[:] = steps[0][2]
+    v, q = (["command", FAMILY_ADDRESS + Field.ENROLLED, 1 + x] for x in (Label.V, Label.Q))
+    script = [steps[0], v, *steps[1:3], q, *steps[3:], *read_back(config, [0], FIELDS)]
+    run(config, script, covers=["label Q"])
 
 
 def random_record(config, slot, rng):

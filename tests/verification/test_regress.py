@@ -8,7 +8,7 @@ from vcd.reader import TokenKind, tokenize
 from beatwarp.analysis.backends import stream
 from beatwarp.hw import band
 from beatwarp.model import chip
-from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.config import CLOCK_HZ, SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.contract.tables import sigmoid_table
 from tests.beats import demo_words
@@ -68,7 +68,7 @@ def test_a_mismatch_names_its_stage_and_leaves_a_waveform(record, tmp_path, monk
         tokens = list(tokenize(waveform))
     names = {x.var.reference for x in tokens if x.kind is TokenKind.VAR}
     assert {"moves", "payloads", "core.matcher.entropy.step"} <= names
-    assert 1000 < sum(x.kind is TokenKind.CHANGE_TIME for x in tokens) < 10_000
+    assert 1000 < sum(x.kind is TokenKind.CHANGE_TIME for x in tokens) < CLOCK_HZ / SAMPLE_RATE_HZ
 
 
 def test_a_difference_is_traced_to_its_word(tmp_path, monkeypatch):
