@@ -45,4 +45,7 @@ def test_array_equals_model_in_distances_and_cycles(name):
          penalties[index % 3])
         for index in range(7 if n > 100 else 14 if n > 50 else 60)
     ]  # fmt: skip
-    run_bench(DtwArray(config), "array", config=config, templates=templates, scans=scans)
+    covers = None if name == "default" else ()
+    run_bench(
+        DtwArray(config), "array", config=config, templates=templates, scans=scans, covers=covers
+    )

@@ -10,4 +10,5 @@ from tests.beats import CONFIGS, awkward, real_windows
 def test_normaliser_equals_model(name):
     config = CONFIGS[name]
     windows = np.concatenate([real_windows(config)[::100], awkward([config.beat_samples])])
-    run_bench(Normaliser(config), "normaliser", config=config, windows=windows)
+    covers = None if name == "default" else ()
+    run_bench(Normaliser(config), "normaliser", config=config, windows=windows, covers=covers)
