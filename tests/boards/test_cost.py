@@ -24,8 +24,9 @@ def test_area_times_cycles_of_one_comparison():
 
 
 def test_latency_and_utilisation_with_a_full_bank():
+    """7,200 cycles are 0.3 ms at 24 MHz."""
     counted = with_full_bank(demo_words(), Settings())
-    assert counted["latency_cycles_max"] <= recorded.WORST_LATENCY_CYCLES <= 7200  # 0.3 ms at 24 MHz
+    assert counted["latency_cycles_max"] <= recorded.WORST_LATENCY_CYCLES <= 7200
     assert counted["array_utilisation"] >= 0.9
 
 

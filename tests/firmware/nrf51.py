@@ -6,8 +6,15 @@ The processor takes no time, so the chip's time passes only during ``wfi``.
 
 from collections import deque
 
-from unicorn import UC_ARCH_ARM, UC_MODE_MCLASS, UC_MODE_THUMB, UC_PROT_EXEC, UC_PROT_READ, Uc
-from unicorn import arm_const as arm
+from unicorn import (
+    UC_ARCH_ARM,
+    UC_MODE_MCLASS,
+    UC_MODE_THUMB,
+    UC_PROT_EXEC,
+    UC_PROT_READ,
+    Uc,
+    arm_const as arm,
+)
 
 CODE_BYTES, RAM_BYTES = 12 * 1024, 2 * 1024
 RAM, STORE, FLASH_BYTES, PAGE_BYTES = 0x2000_0000, 0x4000, 256 * 1024, 1024

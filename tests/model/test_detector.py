@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 import wfdb
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import beatwarp
 from beatwarp.evaluation import read_reference, score

@@ -2,11 +2,9 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy.special import expit
-from scipy.stats import entropy as shannon
-from scipy.stats import zscore
+from scipy.stats import entropy as shannon, zscore
 
 from beatwarp.model.array import band_cells, scan
 from beatwarp.model.band import band

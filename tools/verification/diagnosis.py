@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import zip_longest
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,7 +76,7 @@ class _Expected:
             add(
                 "bank.events", [event["sample"], event["sample"] >> 16, event["distance"], info], 16
             )
-            inputs = stages.detections, stages.beats, stages.amplitudes, stages.radii
+            inputs: list[Any] = [stages.detections, stages.beats, stages.amplitudes, stages.radii]
             self._bank.process(*(column[i : i + 1] for column in inputs))
             add("bank.loads", [] if event["stray"] else self._load(event["slot"]))
         return streams

@@ -2,13 +2,20 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from wfdb.processing import compare_annotations
 
 from beatwarp import BeatwarpError
-from beatwarp.evaluation import DS1, DS2, PACED, Reference, Score, read_reference, score
-from beatwarp.evaluation import true_classes as classes_of
+from beatwarp.evaluation import (
+    DS1,
+    DS2,
+    PACED,
+    Reference,
+    Score,
+    read_reference,
+    score,
+    true_classes as classes_of,
+)
 from beatwarp.evaluation.results import RecordScore, Results
 from beatwarp.evaluation.scoring import partners_of
 from beatwarp.model.contract.messages import Label

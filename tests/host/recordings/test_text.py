@@ -4,8 +4,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from beatwarp.errors import BeatwarpError
 from beatwarp.recordings import chip_samples, open_recording

@@ -1,6 +1,5 @@
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from beatwarp.model.contract.messages import EVENT
 from beatwarp.second_look.families import MOST_OF_A_LABEL, families

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 from dtaidistance import dtw, dtw_ndim
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import beatwarp
 from beatwarp.model.definitions import distances, entropy_band, matrix, warping_path
