@@ -49,4 +49,5 @@ PROOFS = {
     "sum_never_wraps": Proof(array.sum_never_wraps, CHIP, "prove", 2, 12),
     "band_limits": Proof(band.band_limits, CHIP, "prove", 3, 0),
     "band_limits_tiny": Proof(band.band_limits, TINY, "prove", 3, 24),
+    "recurrence": _bounded(partial(array.recurrence, slot=3), TINY, array.scan_depth(TINY)),
 }

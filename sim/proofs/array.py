@@ -1,9 +1,15 @@
-"""A PE's sum never wraps."""
+"""A PE's sum never wraps, and the array computes the recurrence."""
 
+from typing import Any
+
+from amaranth import Array, Const, Mux, Signal, Value
+
+from ...hw import payloads
+from ...hw.array import DtwArray
 from ...hw.array.cost import CostPair
 from ...hw.array.element import Element
 from ...hw.array.token import Sum
-from ...model.contract.config import Config
+from ...model.contract.config import TEMPLATES_IN_FLIGHT, Config
 from .bench import Bench
 
 
@@ -39,3 +45,117 @@ def sum_never_wraps(config: Config) -> Bench:
     b.cover(~was_far & (total == top + 1))
     b.cover(~latest.far & (latest.value == top))
     return b
+
+
+def recurrence(config: Config, slot: int) -> Bench:
+    """One scan of a full bank gives a candidate for each slot, and the distance of ``slot``."""
+    b, n = Bench(dut := DtwArray(config), resets=False), config.beat_samples
+    b.undefined, b.small_memories = ["templates", "row", "rows"], True
+    query, template = (
+        [b.constant(payloads.sample(config), f"{name}_{i}") for i in range(n)]
+        for name in ("query", "template")
+    )
+    radii = [b.constant(payloads.radius(config), f"radius_{i}") for i in range(n)]
+    penalty = b.constant(config.penalty_bits, "penalty")
+    used = config.slots
+    b.drive(dut.used, used)
+    b.drive(dut.step_penalty, penalty)
+    b.drive(dut.candidates.ready, 1)
+
+    # The other slots keep whatever the RAMs start with.
+    index = _feed(b, dut.loads, n)
+    load = payloads.Load(config)(Signal(len(Value.cast(dut.loads.payload)), name="load"))
+    b.m.d.comb += [load.value.eq(Array(template)[index]), load.index.eq(index), load.slot.eq(slot)]
+    b.drive(dut.loads.payload, load)
+    for port, values in ((dut.query, query), (dut.radii, radii)):
+        b.drive(port.payload, Array(values)[_feed(b, port, n)])
+
+    cells = _matrix(b, query, template, radii, penalty, config.distance_max + 1)
+    _check_each_cell(b, dut, cells, radii, slot, penalty, config)
+    saturates = cells[-1][-1] + penalty > config.distance_max
+    wanted = Mux(saturates, config.distance_max, cells[-1][-1])
+    found, valid = dut.candidates.payload, dut.candidates.valid
+    given = b.count(valid, config.slots, "given")
+    b.holds((found.slot == given) & (given < used) & (found.last == (given + 1 == used)), valid)
+    b.holds(found.distance == wanted, when=valid & (found.slot == slot))
+    last = scan_depth(config) - 1
+    b.holds(given == used, when=b.count(1, last, "now") == last)
+
+    is_done = given == used
+    b.cover(is_done & saturates)
+    b.cover(is_done & ~saturates & (radii[1] == 2) & (radii[2] == 0) & (penalty != 0))
+    return b
+
+
+def scan_depth(config: Config) -> int:
+    """Clocks enough to take the inputs and to scan a full bank with the widest band."""
+    n = config.beat_samples
+    return 2 * n + config.passes * TEMPLATES_IN_FLIGHT * n * (n + 1) + config.slots + 5
+
+
+def _feed(b: Bench, port: Any, length: int) -> Value:
+    """Offers ``length`` words without a pause, and gives the index of the present one."""
+    index = b.count(port.valid & port.ready, length, "index")
+    b.drive(port.valid, index < length)
+    return index
+
+
+def _matrix(
+    b: Bench,
+    query: list[Signal],
+    template: list[Signal],
+    radii: list[Signal],
+    penalty: Value,
+    infinite: int,
+) -> list[list[Value]]:
+    """D of the definition, where anything from ``infinite`` up counts as infinite."""
+
+    def least(x: Value, y: Value) -> Value:
+        return b.named(Mux(x < y, x, y), "least")
+
+    n, known = len(query), {(-1, -1): Const(0)}
+
+    def at(i: int, j: int) -> Value:
+        return known.get((i, j), Const(infinite))
+
+    for i in range(n):
+        for j in range(n):
+            difference = b.named(query[i] - template[j], "difference")
+            before = least(at(i - 1, j - 1), least(at(i - 1, j), at(i, j - 1)) + penalty)
+            total = least(difference * difference + before, Const(infinite))
+            inside = abs(i - j) <= radii[i]
+            known[i, j] = b.named(Mux(inside, total, infinite), f"d_{i}_{j}", range(infinite + 1))
+    return [[known[i, j] for j in range(n)] for i in range(n)]
+
+
+def _check_each_cell(
+    b: Bench,
+    dut: DtwArray,
+    cells: list[list[Value]],
+    radii: list[Signal],
+    slot: int,
+    penalty: Value,
+    config: Config,
+) -> None:
+    """The slot's PE completes the band's cells in order. These steps also guide the solver."""
+    m, n = b.m, config.beat_samples
+    pair, its_turn = divmod(slot, TEMPLATES_IN_FLIGHT)
+    its_pass, position = divmod(pair, config.pes)
+    latest, computes = Sum(config)(b.inner(f"element_{position}.latest")), dut.computing[position]
+
+    second, this_pass = Signal(), Signal(range(config.passes + 1))
+    i, j = Signal(range(n)), Signal(range(n))
+    reach, next_reach = Array(radii)[i], Array(radii[1:] + radii[:1])[i]
+    with m.If(computes):
+        m.d.sync += second.eq(~second)
+    with m.If(computes & second):
+        with m.If((j < n - 1) & (j < i + reach)):
+            m.d.sync += j.eq(j + 1)
+        with m.Elif(i < n - 1):
+            m.d.sync += [i.eq(i + 1), j.eq(Mux(next_reach > i, 0, i + 1 - next_reach))]
+        with m.Else():
+            m.d.sync += [i.eq(0), j.eq(0), this_pass.eq(this_pass + 1)]
+
+    wanted = b.named(Array(Array(row) for row in cells)[i][j] + penalty, "wanted")
+    is_ours = computes & (second == its_turn) & (this_pass == its_pass)
+    b.holds(Mux(wanted > config.distance_max, latest.far, latest.as_value() == wanted), is_ours)

@@ -27,6 +27,7 @@ FAULTS = {
     "entropy_window": (Entropy.elaborate, "3 * half)", "3 * half - 1)"),
     "sum_never_wraps": (Element._accumulate, " | total[bits]", ""),
     "band_limits_tiny": (Band.elaborate, "Mux(reach[-1], 0, reach)", "reach"),
+    "recurrence": (Element._accumulate, "up + self.minus_penalty", "up"),
 }
 # A trace to these faults is long, and without one the solver only says that the induction fails.
 DEEP = {"axi_result_tiny": 80, "band_limits_tiny": 24, "sum_never_wraps": 12, "histogram_level": 8}
