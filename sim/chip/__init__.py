@@ -118,6 +118,8 @@ class SimulatedChip:
 def load(design: Harnessed, **options: Any) -> ctypes.CDLL:
     """Compiles the design with its harness. ``options`` are those of ``compile_model``."""
     harness = Path(__file__).with_name("harness.cpp")
+    # Without this flag a shared library inlines none of the design's functions.
+    options = {"compiler_flags": ["-fno-semantic-interposition"], **options}
     path = compile_model([on_both_edges(design)], harness, shared=True, **options)
     library = ctypes.CDLL(str(path))
     chip, number = ctypes.c_void_p, ctypes.c_int

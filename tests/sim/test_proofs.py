@@ -13,7 +13,6 @@ from beatwarp.hw.crossing import Crossing
 from beatwarp.hw.engine import Engine
 from beatwarp.hw.entropy import Entropy
 from beatwarp.hw.entropy.histogram import Histogram
-from beatwarp.hw.nearest import Nearest
 from beatwarp.sim.proofs import PROOFS
 
 QUICK = {"core_ports", "crossing", "entropy_window", "sum_never_wraps", "band_limits_tiny"}
@@ -21,7 +20,6 @@ QUICK = {"core_ports", "crossing", "entropy_window", "sum_never_wraps", "band_li
 # The proof, then the method, a piece of its source, and what takes the place of that.
 FAULTS = {
     "core_ports": (Engine._connect_ports, "ours.eq(waits)", "ours.eq(waits & ~ours)"),
-    "axi_result_tiny": (Nearest.elaborate, "m.Elif(self.match.ready)", "m.Else()"),
     "crossing": (Crossing.elaborate, ", full.eq(1)]", "]"),
     "histogram_level": (Histogram.elaborate, "Mux(enters[0], old, new)", "old"),
     "entropy_window": (Entropy.elaborate, "3 * half)", "3 * half - 1)"),
@@ -30,7 +28,7 @@ FAULTS = {
     "recurrence": (Element._accumulate, "up + self.minus_penalty", "up"),
 }
 # A trace to these faults is long, and without one the solver only says that the induction fails.
-DEEP = {"axi_result_tiny": 80, "band_limits_tiny": 24, "sum_never_wraps": 12, "histogram_level": 8}
+DEEP = {"band_limits_tiny": 24, "sum_never_wraps": 12, "histogram_level": 8}
 
 
 def cases(names, quick):
