@@ -65,16 +65,17 @@ def powered_up(netlist, words):
     return Device(chip)
 
 
-@pytest.mark.slow
-def test_from_power_up_the_pins_give_the_models_events(netlist):
-    words = demo_words()[: 30 * SAMPLE_RATE_HZ].copy()
+@pytest.mark.parametrize("seconds", [4, pytest.param(30, marks=pytest.mark.slow)])
+def test_from_power_up_the_pins_give_the_models_events(netlist, seconds):
+    words = demo_words()[: seconds * SAMPLE_RATE_HZ].copy()
     words[1500:1600] = GAP
     device = powered_up(netlist, words)
     events = events_of(device, words, Settings())
-    assert device.config == CONFIG and len(events) > 45
-    assert device.port.counts.beat_flashes > 45
+    assert device.config == CONFIG and len(events) > 1.5 * seconds
+    assert device.port.counts.beat_flashes >= 1.5 * seconds
 
 
+@pytest.mark.slow
 def test_so_they_do_with_every_pe_both_passes_and_a_wide_band(netlist):
     words = demo_words()[15_000:][: 30 * SAMPLE_RATE_HZ]
     settings = Settings(w_min=0, w_max=15, family_threshold=0.01, noise_threshold=256)
