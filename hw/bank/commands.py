@@ -1,9 +1,7 @@
 """The host's reads and writes."""
 
-from ...model.contract.bank import FAMILY_ADDRESS, RECORD_LIMIT
+from ...model.contract.bank import FAMILY_ADDRESS, RECORD_LIMIT, WRITE_FLAG
 from .workspace import Record, Workspace
-
-_WRITE = 0x8000
 
 
 def serve_command(w: Workspace) -> None:
@@ -23,7 +21,7 @@ def serve_command(w: Workspace) -> None:
         with p.Else():
             p.set(replies, 0)
     with p.Else():
-        p.set(offset, word + (_WRITE - FAMILY_ADDRESS))
+        p.set(offset, word + (WRITE_FLAG - FAMILY_ADDRESS))
         p.set(word, commands)
         with p.If(offset < 0):
             with p.If((word < 0) | (word > w.limits[address])):

@@ -1,5 +1,6 @@
 """The link's program: the round of its work, and the answer to each kind of request."""
 
+from ...model.contract.bank import WRITE_FLAG
 from ...model.contract.config import Config
 from ...model.contract.frames import MAX_ENTRIES, MAX_WORDS, REFUSED, REPLY, Kind
 from ...model.contract.registers import (
@@ -13,8 +14,6 @@ from ..engine import Program
 from .framing import Framing
 from .queue import Queue
 from .state import FRAME, State, Work
-
-_WRITE_FLAG = 0x8000
 
 
 def link_program(config: Config) -> Program:
@@ -125,7 +124,7 @@ class _Request:
                 with p.Elif(address < 0):
                     p.set(s.registers[address & 0xFF], word)
                 with p.Else():
-                    p.set(s.commands, address | _WRITE_FLAG)
+                    p.set(s.commands, address | WRITE_FLAG)
                     p.set(s.commands, word)
                 s.add(address)
 

@@ -19,6 +19,9 @@ BANK_REGISTERS = (
     Register("selected", 18, "The slot that the family and template addresses show."),
 )
 
+WRITE_FLAG = 0x8000
+"""Set in the address word of a command that writes. The value follows."""
+
 
 class Field(IntEnum):
     """The words of a record before its template. Those from ``SIZE`` on are running means."""

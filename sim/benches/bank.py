@@ -15,7 +15,12 @@ from ...hw.bank.workspace import Workspace
 from ...hw.payloads import Load, Match
 from ...model.array import scan
 from ...model.bank import Bank
-from ...model.contract.bank import FAMILY_ADDRESS, TEMPLATE_ADDRESS, template_fraction_bits
+from ...model.contract.bank import (
+    FAMILY_ADDRESS,
+    TEMPLATE_ADDRESS,
+    WRITE_FLAG,
+    template_fraction_bits,
+)
 from ...model.contract.messages import EVENT_WORDS, Label, events_from_words
 from ...model.contract.settings import CORE_REGISTERS
 from ...model.nearest import nearest
@@ -23,7 +28,6 @@ from ..bench import PERIOD_NS, Bench, inner_signals
 from ..bins import sample_bins
 from ..packing import pack
 
-_WRITE = 0x8000
 _STEP_CYCLES = 50_000
 _REGISTERS = {register.address for register in CORE_REGISTERS}
 _WIRES = ("used", "watched", "w_min", "w_max", "k", "step_penalty", "detector_floor")
@@ -62,7 +66,7 @@ class Surroundings:
 
     def send_command(self, address: int, value: int | None) -> Any:
         return self.bench.send(
-            "commands", [address] if value is None else [address | _WRITE, value]
+            "commands", [address] if value is None else [address | WRITE_FLAG, value]
         )
 
     async def beat(

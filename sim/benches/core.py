@@ -7,11 +7,10 @@ import numpy as np
 from cocotb.triggers import RisingEdge
 
 from ...model.chip import Chip
-from ...model.contract.bank import FAMILY_ADDRESS
+from ...model.contract.bank import FAMILY_ADDRESS, WRITE_FLAG
 from ...model.contract.messages import EVENT_WORDS, events_from_words
 from ..bench import Bench, inner_signals
 
-_WRITE = 0x8000
 _SCAN = 3
 """The state of the array's sequencer."""
 
@@ -43,7 +42,7 @@ async def equals_model(dut: Any) -> None:
             while state.value != _SCAN:
                 await state.value_change
             model.write(address, value)
-            bench.send("commands", [address | _WRITE, value, address])
+            bench.send("commands", [address | WRITE_FLAG, value, address])
             await bench.expect("replies", [model.read(address)])
             is_record = address >= FAMILY_ADDRESS
             bench.cover({"bank write": is_record, "register write": not is_record})

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import BeatwarpError
+from ...model.contract.bank import WRITE_FLAG
 from ...model.contract.config import CLOCK_HZ, GAP, SAMPLE_RATE_HZ, Config
 from ...model.contract.messages import events_from_words
 from ...model.contract.settings import CORE_REGISTERS, Settings
@@ -19,7 +20,6 @@ from .design import Harnessed, on_both_edges
 
 __all__ = ["SimulatedChip"]
 
-_WRITE = 0x8000
 _WORDS = np.ctypeslib.ndpointer(np.uint16, flags="C")
 
 
@@ -79,7 +79,7 @@ class SimulatedChip:
         return self._command(address)
 
     def write(self, address: int, value: int) -> None:
-        self._command(_WRITE | address, value & 0xFFFF)
+        self._command(WRITE_FLAG | address, value & 0xFFFF)
 
     def figures(self) -> dict[str, Any]:
         counts = self.counts
