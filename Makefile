@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BOARD ?= icebreaker
 BIN := .venv/bin
-BENCHES ?= $(sort $(basename $(notdir $(wildcard bench/[a-z]*.py))))
+BENCHES ?= $(sort $(basename $(notdir $(wildcard benchmarks/[a-z]*.py))))
 
 .PHONY: run setup test lint bitstream regress bench compiler
 
@@ -13,13 +13,11 @@ setup: .venv/has-bench
 test: compiler .venv/has-test
 	$(BIN)/pytest -n auto --dist worksteal
 
-# mypy does not follow setuptools' folder mapping, so it gets links in the installed shape.
 lint: .venv/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	@rm -rf build/typed && mkdir -p build/typed/beatwarp
-	@for part in host/* model hw boards sim; do ln -s ../../../$$part build/typed/beatwarp/; done
-	MYPYPATH=build/typed $(BIN)/mypy -p beatwarp -p bench -p tools
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/mypy -p beatwarp -p benchmarks -p tools -p training
 
 bitstream: .venv/has-$(if $(filter ulx3s,$(BOARD)),ecp5,fpga)
 	$(BIN)/beatwarp build --board $(BOARD) --out out/$(BOARD)
@@ -31,7 +29,7 @@ regress: compiler .venv/has-test
 	$(BIN)/python -m tools.verification.mutation
 
 bench: compiler .venv/has-bench
-	@for name in $(BENCHES); do echo "== $$name"; $(BIN)/python -m bench.$$name || exit; done
+	@for name in $(BENCHES); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name || exit; done
 
 compiler:
 	@command -v $(CXX) >/dev/null || \

@@ -7,15 +7,15 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..cache import cached
-from ..errors import BeatwarpError
-from ..model.contract.config import Config
-from ..model.contract.settings import Settings
-from ..sim.verilog import digest, run_tool, yosys
-from .catalogue import BOARDS, Board
-from .ice40 import HIDE_DSPS, SHOW_DSPS, SKIP_BYPASS, SYNTHESIS_OPTIONS, Ice40Cells
-from .tools import UP5K, nextpnr
-from .top import Top
+from beatwarp.boards.catalogue import BOARDS, Board
+from beatwarp.boards.ice40 import HIDE_DSPS, SHOW_DSPS, SKIP_BYPASS, SYNTHESIS_OPTIONS, Ice40Cells
+from beatwarp.boards.tools import UP5K, nextpnr
+from beatwarp.boards.top import Top
+from beatwarp.cache import cached
+from beatwarp.errors import BeatwarpError
+from beatwarp.hw.verilog import digest, run_tool, yosys
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import Settings
 
 FORMAT = "beatwarp-build"
 VERSION = 1

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..model.contract.config import Config
+from beatwarp.model.contract.config import Config
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,8 +4,8 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from ..errors import BeatwarpError
-from .catalogue import Board
+from beatwarp.boards.catalogue import Board
+from beatwarp.errors import BeatwarpError
 
 
 def find_programmer(board: Board) -> list[str]:

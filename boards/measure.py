@@ -5,10 +5,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..cache import cached
-from ..sim.verilog import digest, to_rtlil, yosys
-from .ice40 import HIDE_DSPS, SHOW_DSPS, SKIP_BYPASS, SYNTHESIS_OPTIONS, Ice40Cells
-from .tools import UP5K, Layout, nextpnr
+from beatwarp.boards.ice40 import HIDE_DSPS, SHOW_DSPS, SKIP_BYPASS, SYNTHESIS_OPTIONS, Ice40Cells
+from beatwarp.boards.tools import UP5K, Layout, nextpnr
+from beatwarp.cache import cached
+from beatwarp.hw.verilog import digest, to_rtlil, yosys
 
 TEMPLATES_IN_SPRAM = 'setattr -set ram_style "huge" m:*.templates'
 

@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import BeatwarpError
-from ..sim.verilog import run_tool
+from beatwarp.errors import BeatwarpError
+from beatwarp.hw.verilog import run_tool
 
 UP5K = ("--up5k", "--package", "sg48")
 

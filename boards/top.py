@@ -6,10 +6,10 @@ from amaranth import ClockDomain, Elaboratable, Instance, Module, Signal, Value
 from amaranth.build import Attrs, Pins, Resource
 from amaranth.lib import io
 
-from ..hw.wearable import Wearable
-from ..model.contract.config import Config
-from ..model.contract.settings import Settings
-from .catalogue import Board
+from beatwarp.boards.catalogue import Board
+from beatwarp.hw.wearable import Wearable
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import Settings
 
 # An iCE40's block RAM reads as zero for some 3 µs after configuration.
 _RESET_CYCLES = 256

@@ -8,9 +8,9 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
-from ..model.contract.config import GAP, SAMPLE_RATE_HZ
-from ..model.contract.frames import ADC_BITS
-from .logic import lookup
+from beatwarp.hw.logic import lookup
+from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ
+from beatwarp.model.contract.frames import ADC_BITS
 
 ADC_PINS = wiring.Signature(
     {"cs_n": Out(1, init=1), "sclk": Out(1, init=1), "data": In(1), "lead_off": In(2)}

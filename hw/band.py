@@ -6,16 +6,16 @@ from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..model.contract.config import K_BITS, Config
-from ..model.contract.tables import (
+from beatwarp.hw import payloads
+from beatwarp.hw.logic import scratch
+from beatwarp.model.contract.config import K_BITS, Config
+from beatwarp.model.contract.tables import (
     SIGMOID_BITS,
     SIGMOID_INDEX_BITS,
     SIGMOID_SHIFT,
     entropy_bits,
     sigmoid_table,
 )
-from . import payloads
-from .logic import scratch
 
 
 class Band(wiring.Component):

@@ -6,15 +6,15 @@ from amaranth import Cat, Module, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..model.contract.config import Config
-from ..model.contract.settings import Settings
-from .bank import Bank
-from .detector import Detector
-from .filter import Filter
-from .logic import fork
-from .matcher import Matcher
-from .normaliser import Normaliser
-from .window import Window
+from beatwarp.hw.bank import Bank
+from beatwarp.hw.detector import Detector
+from beatwarp.hw.filter import Filter
+from beatwarp.hw.logic import fork
+from beatwarp.hw.matcher import Matcher
+from beatwarp.hw.normaliser import Normaliser
+from beatwarp.hw.window import Window
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import Settings
 
 
 class Core(wiring.Component):

@@ -6,15 +6,15 @@ from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..model.contract.config import GAP, INPUT_BITS
-from ..model.contract.timing import (
+from beatwarp.hw.logic import scratch
+from beatwarp.model.contract.config import GAP, INPUT_BITS
+from beatwarp.model.contract.timing import (
     BASELINE_SHIFT,
     CURVE_LAG,
     ENVELOPE_LAGS,
     SETTLE_SAMPLES,
     SHARPEN_LAG,
 )
-from .logic import scratch
 
 FILTERED = data.StructLayout(
     {"signal": signed(INPUT_BITS), "gap": 1, "curvature": 15, "envelope": 15}

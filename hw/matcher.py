@@ -6,13 +6,13 @@ from amaranth import Module
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..model.contract.config import K_BITS, Config
-from . import payloads
-from .array import DtwArray
-from .band import Band
-from .entropy import Entropy
-from .logic import fork
-from .nearest import Nearest
+from beatwarp.hw import payloads
+from beatwarp.hw.array import DtwArray
+from beatwarp.hw.band import Band
+from beatwarp.hw.entropy import Entropy
+from beatwarp.hw.logic import fork
+from beatwarp.hw.nearest import Nearest
+from beatwarp.model.contract.config import K_BITS, Config
 
 
 class Matcher(wiring.Component):

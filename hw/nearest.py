@@ -6,9 +6,9 @@ from amaranth import Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..model.contract.config import Config
-from . import payloads
-from .logic import exceeds
+from beatwarp.hw import payloads
+from beatwarp.hw.logic import exceeds
+from beatwarp.model.contract.config import Config
 
 
 class Nearest(wiring.Component):

@@ -6,8 +6,8 @@ from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..model.contract.config import INPUT_BITS, Config
-from ..model.contract.tables import (
+from beatwarp.model.contract.config import INPUT_BITS, Config
+from beatwarp.model.contract.tables import (
     GAIN_FRACTION_BITS,
     MEAN_FRACTION_BITS,
     ROOT_BITS,

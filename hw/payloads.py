@@ -3,7 +3,7 @@
 from amaranth import Shape, signed, unsigned
 from amaranth.lib import data
 
-from ..model.contract.config import Config
+from beatwarp.model.contract.config import Config
 
 
 def sample(config: Config) -> Shape:

@@ -6,13 +6,13 @@ from amaranth import Cat, DomainRenamer, Module, ResetInserter, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
-from ..model.contract.config import CLOCK_HZ, Config
-from ..model.contract.frames import BAUD
-from ..model.contract.settings import Settings
-from .adc import ADC_PINS, Adc
-from .core import Core
-from .crossing import Crossing
-from .link import SPI_PINS, UART_PINS, Link, Spi, Uart
+from beatwarp.hw.adc import ADC_PINS, Adc
+from beatwarp.hw.core import Core
+from beatwarp.hw.crossing import Crossing
+from beatwarp.hw.link import SPI_PINS, UART_PINS, Link, Spi, Uart
+from beatwarp.model.contract.config import CLOCK_HZ, Config
+from beatwarp.model.contract.frames import BAUD
+from beatwarp.model.contract.settings import Settings
 
 
 class Wearable(wiring.Component):

@@ -6,8 +6,8 @@ from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..model.contract.config import INPUT_BITS, RING_SAMPLES, Config
-from .ram import SinglePortRam
+from beatwarp.hw.ram import SinglePortRam
+from beatwarp.model.contract.config import INPUT_BITS, RING_SAMPLES, Config
 
 REPLAYS = 4
 """The normaliser reads a beat for its mean, for its energy, for the array and for the bank."""

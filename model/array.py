@@ -1,13 +1,13 @@
 """The DTW array: the distance from one query to each template, inside the query's band."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from .contract.config import ROW_DELAY, TEMPLATES_IN_FLIGHT, Config
+from beatwarp.compiled import compiled
+from beatwarp.model.contract.config import ROW_DELAY, TEMPLATES_IN_FLIGHT, Config
 
 
-@njit(cache=True)
+@compiled
 def scan(
     query: NDArray[np.int16],
     radii: NDArray[np.int16],

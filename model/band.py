@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from .contract.tables import SIGMOID_BITS, SIGMOID_SHIFT, sigmoid_table
+from beatwarp.model.contract.tables import SIGMOID_BITS, SIGMOID_SHIFT, sigmoid_table
 
 _SIGMOID = sigmoid_table()
 

@@ -1,15 +1,15 @@
 """The template bank: finds each beat's family, labels the beat, and learns from it."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from . import label
-from .array import scan
-from .contract import bank as c
-from .contract.bank import FIELDS, GAIN_BITS, Field
-from .contract.config import Config
-from .contract.label import (
+from beatwarp.compiled import compiled
+from beatwarp.model import label
+from beatwarp.model.array import scan
+from beatwarp.model.contract import bank as c
+from beatwarp.model.contract.bank import FIELDS, GAIN_BITS, Field
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.label import (
     FEATURES,
     FIRST_GAIN,
     FIRST_SPREAD,
@@ -19,10 +19,10 @@ from .contract.label import (
     SPREAD_FRACTION_BITS,
     Layout,
 )
-from .contract.messages import EVENT, Label
-from .contract.settings import CORE_REGISTERS, Settings
-from .label import Record
-from .nearest import nearest
+from beatwarp.model.contract.messages import EVENT, Label
+from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
+from beatwarp.model.label import Record
+from beatwarp.model.nearest import nearest
 
 _NAMES = {register.address: register.name for register in CORE_REGISTERS + c.BANK_REGISTERS}
 _STATE = np.dtype(
@@ -103,7 +103,7 @@ class Bank:
             self._records[self._state["selected"][0], offset] = signed
 
 
-@njit(cache=True)
+@compiled
 def _run(memory: tuple, inputs: tuple, scales: tuple, weights: NDArray, outputs: tuple) -> None:
     state, rhythm, records = memory[0][0], memory[1][0], memory[2]
     detections, beats, amplitudes, radii = inputs
@@ -167,13 +167,13 @@ def _run(memory: tuple, inputs: tuple, scales: tuple, weights: NDArray, outputs:
         _decay(records, state)
 
 
-@njit(cache=True)
+@compiled
 def _is_time_for_trial(state: np.void) -> bool:
     state["beats_to_trial"] = (state["beats_to_trial"] - 1) % c.TRIAL_BEATS
     return state["beats_to_trial"] == c.TRIAL_BEATS - 1
 
 
-@njit(cache=True)
+@compiled
 def _vacancy(records: NDArray[np.int16], state: np.void) -> int:
     """A family on trial, else an empty slot, else the first of the least used, else −1."""
     vacancy, fewest = (state["used"], 1) if state["used"] < len(records) else (-1, c.RECORD_LIMIT)
@@ -184,7 +184,7 @@ def _vacancy(records: NDArray[np.int16], state: np.void) -> int:
     return vacancy
 
 
-@njit(cache=True)
+@compiled
 def _learn_distances(state: np.void, features: np.void, is_dominant: bool) -> bool:
     """Says whether the beat's shape is normal."""
     novelty = c.NOISE_MAX if features["is_new"] else 0
@@ -196,7 +196,7 @@ def _learn_distances(state: np.void, features: np.void, is_dominant: bool) -> bo
     return is_dominant or excess < NORMAL_MARGIN
 
 
-@njit(cache=True)
+@compiled
 def _learn(
     records: NDArray[np.int16], slot: int, beat: Record, on_time: bool, state: np.void
 ) -> None:
@@ -214,7 +214,7 @@ def _learn(
     state["last_slot"] = slot
 
 
-@njit(cache=True)
+@compiled
 def _decay(records: NDArray[np.int16], state: np.void) -> None:
     state["beats_to_decay"] -= 1
     if state["beats_to_decay"] == 0:
@@ -224,7 +224,7 @@ def _decay(records: NDArray[np.int16], state: np.void) -> None:
             record[Field.CREDIT] -= record[Field.CREDIT] >> c.DECAY_SHIFT
 
 
-@njit(cache=True)
+@compiled
 def _load(record: Record, template: NDArray[np.int16], fraction_bits: int) -> None:
     """Gives the array its copy of a template."""
     for i in range(len(template)):

@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .band import band
-from .bank import Bank
-from .contract.config import GAP, Config
-from .contract.settings import Settings
-from .contract.timing import flush_samples
-from .detector import Detector
-from .entropy import entropy
-from .filter import Filter, Filtered
-from .normaliser import normalise
-from .window import Window
+from beatwarp.model.band import band
+from beatwarp.model.bank import Bank
+from beatwarp.model.contract.config import GAP, Config
+from beatwarp.model.contract.settings import Settings
+from beatwarp.model.contract.timing import flush_samples
+from beatwarp.model.detector import Detector
+from beatwarp.model.entropy import entropy
+from beatwarp.model.filter import Filter, Filtered
+from beatwarp.model.normaliser import normalise
+from beatwarp.model.window import Window
 
 
 class Stages(NamedTuple):

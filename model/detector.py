@@ -1,11 +1,11 @@
 """The QRS detector: judges each peak of the envelope by the peaks before and after it."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from .contract.config import Config
-from .contract.detector import (
+from beatwarp.compiled import compiled
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.detector import (
     CLUTTER_DECAY,
     DOUBT_LIMIT,
     DOUBTS,
@@ -18,16 +18,16 @@ from .contract.detector import (
     SLOWEST_RR,
     SPAN_MARGIN,
 )
-from .contract.messages import DETECTION
-from .contract.timing import (
+from beatwarp.model.contract.messages import DETECTION
+from beatwarp.model.contract.timing import (
     CENTRE_LEAD,
     HOLD_SAMPLES,
     LONGEST_RR,
     LOOK_AHEAD_SAMPLES,
     WAIT_SAMPLES,
 )
-from .filter import Filtered
-from .peaks import LOG, PEAK, Peaks
+from beatwarp.model.filter import Filtered
+from beatwarp.model.peaks import LOG, PEAK, Peaks
 
 _STATE = np.dtype(
     [
@@ -43,7 +43,7 @@ _STATE = np.dtype(
 _VERDICT = np.dtype([("doubt", np.int16), ("rr_before", np.int16), ("noise", np.int16)])
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _look_ahead(peaks: np.recarray, index: int) -> tuple[int, int]:
     """Gives the end of the later peaks that are known in time, and the tallest's height."""
     time, end, tallest = peaks[index].time, index + 1, 0
@@ -53,7 +53,7 @@ def _look_ahead(peaks: np.recarray, index: int) -> tuple[int, int]:
     return end, tallest
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _rival(peaks: np.recarray, index: int, end: int, expected: int) -> tuple[int, int]:
     """The height of the likely next beat, and the time until it."""
     for later in range(index + 1, end):
@@ -62,7 +62,7 @@ def _rival(peaks: np.recarray, index: int, end: int, expected: int) -> tuple[int
     return 0, LOOK_AHEAD_SAMPLES
 
 
-@njit(cache=True)
+@compiled
 def _judge(
     state: np.record, peaks: np.recarray, doubts: NDArray[np.int64], verdicts: np.recarray
 ) -> None:

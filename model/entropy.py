@@ -1,11 +1,16 @@
 """Rolling entropy, from a running sum of table entries that cannot drift."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from .contract.config import ENTROPY_FRACTION_BITS, Config
-from .contract.tables import MEAN_FRACTION_BITS, TERM_FRACTION_BITS, entropy_terms, reciprocal
+from beatwarp.compiled import compiled
+from beatwarp.model.contract.config import ENTROPY_FRACTION_BITS, Config
+from beatwarp.model.contract.tables import (
+    MEAN_FRACTION_BITS,
+    TERM_FRACTION_BITS,
+    entropy_terms,
+    reciprocal,
+)
 
 
 def entropy(beats: NDArray[np.int16], config: Config) -> NDArray[np.int64]:
@@ -27,7 +32,7 @@ def bin_numbers(beats: NDArray[np.int64], bins: int) -> NDArray[np.int64]:
     return np.ascontiguousarray(np.minimum((beats - low) * bins // span, bins - 1))
 
 
-@njit(cache=True)
+@compiled
 def _slide(numbers: NDArray[np.int64], terms: NDArray[np.int64], bins: int) -> NDArray[np.int64]:
     """log2 N − Σ m·log2 m / N over each window, the end samples repeated past the edges."""
     size, n = len(terms) - 1, numbers.shape[1]

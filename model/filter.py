@@ -3,11 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from .contract.config import GAP, INPUT_MAX
-from .contract.timing import BASELINE_SHIFT, CURVE_LAG, ENVELOPE_LAGS, SETTLE_SAMPLES, SHARPEN_LAG
+from beatwarp.compiled import compiled
+from beatwarp.model.contract.config import GAP, INPUT_MAX
+from beatwarp.model.contract.timing import (
+    BASELINE_SHIFT,
+    CURVE_LAG,
+    ENVELOPE_LAGS,
+    SETTLE_SAMPLES,
+    SHARPEN_LAG,
+)
 
 _MEMORY = SETTLE_SAMPLES + sum(ENVELOPE_LAGS)
 """No input older than this counts, except through the baseline."""
@@ -32,7 +38,7 @@ def _ago(signal: NDArray[np.int32], lag: int) -> NDArray[np.int32]:
     return np.concatenate([np.zeros(lag, np.int32), signal[:-lag]])
 
 
-@njit(cache=True)
+@compiled
 def _unsettled(words: NDArray[np.int16]) -> NDArray[np.bool_]:
     gap = np.empty(len(words), np.bool_)
     left = 0
@@ -42,7 +48,7 @@ def _unsettled(words: NDArray[np.int16]) -> NDArray[np.bool_]:
     return gap
 
 
-@njit(cache=True)
+@compiled
 def _high_pass(
     steps: NDArray[np.int32], gap: NDArray[np.bool_], total: int
 ) -> tuple[NDArray[np.int16], int]:

@@ -3,10 +3,24 @@
 import struct
 import zlib
 from collections.abc import Sequence
+from typing import Protocol
 
 from cobs import cobs
 
-from .contract.frames import CRC_BYTES
+from beatwarp.model.contract.frames import CRC_BYTES
+
+
+class Port(Protocol):
+    """A serial port, or a simulated wearable."""
+
+    @property
+    def seconds(self) -> float:
+        """The clock by which ``read`` waits."""
+
+    def write(self, data: bytes) -> None: ...
+
+    def read(self, seconds: float) -> bytes:
+        """What has arrived. Waits about ``seconds`` at most."""
 
 
 def encode(words: Sequence[int]) -> bytes:

@@ -4,13 +4,13 @@ A beat and a family are both records, as the contract lays them out. Every value
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from .contract import label as c
-from .contract.bank import FIELDS, GAIN_BITS, USE, Field
-from .contract.label import FEATURES, OCTAVE, WORD_MAX, Layout
-from .contract.messages import Label
+from beatwarp.compiled import compiled
+from beatwarp.model.contract import label as c
+from beatwarp.model.contract.bank import FIELDS, GAIN_BITS, USE, Field
+from beatwarp.model.contract.label import FEATURES, OCTAVE, WORD_MAX, Layout
+from beatwarp.model.contract.messages import Label
 
 Record = NDArray[np.int16]
 
@@ -31,7 +31,7 @@ RHYTHM = np.dtype(
 )
 
 
-@njit(cache=True)
+@compiled
 def log2(value: int) -> int:
     """In steps of 1/OCTAVE, to within 0.02 octaves. Below 1 it is 0."""
     value, octaves = max(value, 1), 14
@@ -41,27 +41,27 @@ def log2(value: int) -> int:
     return octaves * OCTAVE + fraction + (fraction * 22 * (OCTAVE - fraction) >> GAIN_BITS)
 
 
-@njit(cache=True)
+@compiled
 def _clip(value: int, low: int, high: int) -> int:
     return min(max(value, low), high)
 
 
-@njit(cache=True)
+@compiled
 def _spreads(change: int, spread: int) -> int:
     return _clip(change // spread * c.SPREAD, 0, c.MOST_SPREADS)
 
 
-@njit(cache=True)
+@compiled
 def _square(difference: int) -> int:
     return int(np.int16(difference)) ** 2 >> GAIN_BITS
 
 
-@njit(cache=True)
+@compiled
 def _log_ratio(total: int, log_unit: int) -> int:
     return log2(min(total, WORD_MAX)) - log_unit
 
 
-@njit(cache=True)
+@compiled
 def measure_rhythm(rhythm: np.void, timing: np.void, beat: Record, features: np.void) -> bool:
     """Judges the intervals round a beat, and says whether it is on time.
 
@@ -93,7 +93,7 @@ def measure_rhythm(rhythm: np.void, timing: np.void, beat: Record, features: np.
     return earliness < c.ON_TIME and after - before < c.ON_TIME
 
 
-@njit(cache=True)
+@compiled
 def learn_rhythm(rhythm: np.void, is_normal: bool) -> None:
     """Every judged beat moves the mean interval. Only two normal beats in a row move the spread."""
     if rhythm["gain"] > c.RHYTHM_GAIN:
@@ -110,7 +110,7 @@ def learn_rhythm(rhythm: np.void, is_normal: bool) -> None:
     rhythm["was_normal"] = is_normal
 
 
-@njit(cache=True)
+@compiled
 def measure_shape(beat: Record, dominant: Record, layout: Layout, features: np.void) -> None:
     """Measures the QRS complex, and compares it and the P wave with the dominant family's."""
     own, other, step = beat[FIELDS:], dominant[FIELDS:], layout.step
@@ -134,12 +134,12 @@ def measure_shape(beat: Record, dominant: Record, layout: Layout, features: np.v
     features["p_agreement"] = log2(np.int16(alike)) - log2(np.int16(unlike))
 
 
-@njit(cache=True)
+@compiled
 def log_distance(distance: int, layout: Layout) -> int:
     return _log_ratio(distance + layout.distance_unit, layout.log_distance_unit)
 
 
-@njit(cache=True)
+@compiled
 def measure_family(family: Record, dominant: Record, features: np.void) -> None:
     """Compares the beat's family with the dominant one."""
     features["family_steepness"] = family[Field.STEEPNESS] - dominant[Field.STEEPNESS]
@@ -151,7 +151,7 @@ def measure_family(family: Record, dominant: Record, features: np.void) -> None:
     features["family_uses"] = log2(family[Field.USES] + USE) - log2(dominant[Field.USES] + USE)
 
 
-@njit(cache=True)
+@compiled
 def is_rival(features: np.void) -> bool:
     return (
         features["repeats"] != 0
@@ -160,7 +160,7 @@ def is_rival(features: np.void) -> bool:
     )
 
 
-@njit(cache=True)
+@compiled
 def decide(features: NDArray[np.int16], family: Record, weights: NDArray[np.int64]) -> Label:
     """``weights`` has a row for V and one for S, each with its bias last."""
     v_score, s_score = weights[0, -1] + family[Field.V_BIAS], weights[1, -1] + family[Field.S_BIAS]

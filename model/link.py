@@ -9,11 +9,11 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from .contract import frames
-from .contract.config import GAP, Config
-from .contract.frames import Kind
-from .contract.messages import EVENT_INFO
-from .contract.registers import (
+from beatwarp.model.contract import frames
+from beatwarp.model.contract.config import GAP, Config
+from beatwarp.model.contract.frames import Kind
+from beatwarp.model.contract.messages import EVENT_INFO
+from beatwarp.model.contract.registers import (
     LINK_BASE,
     LINK_READABLE,
     LINK_REGISTERS,
@@ -22,7 +22,7 @@ from .contract.registers import (
     STATUS_REGISTERS,
     Control,
 )
-from .framing import decode, encode
+from beatwarp.model.framing import decode, encode
 
 WORD = 0xFFFF
 

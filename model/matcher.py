@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .array import scan
-from .band import band
-from .contract.config import Config
-from .contract.settings import Settings
-from .entropy import entropy
+from beatwarp.model.array import scan
+from beatwarp.model.band import band
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import Settings
+from beatwarp.model.entropy import entropy
 
 
 def nearest_templates(

@@ -1,11 +1,12 @@
 """Picks the closest template of a scan."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from beatwarp.compiled import compiled
 
-@njit(cache=True)
+
+@compiled
 def nearest(
     distances: NDArray[np.int32], used: int, watched: int, distance_max: int
 ) -> tuple[int, int, int]:

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .contract.config import Config
-from .contract.tables import (
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.tables import (
     GAIN_FRACTION_BITS,
     MEAN_FRACTION_BITS,
     ROOT_BITS,

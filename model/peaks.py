@@ -1,12 +1,12 @@
 """The first half of the detector: picks the peaks of the envelope, and measures each."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from .contract.detector import OCTAVE
-from .contract.timing import CURVE_DELAY, ENVELOPE_DELAY, HOLD_SAMPLES, R_REACH
-from .filter import Filtered
+from beatwarp.compiled import compiled
+from beatwarp.model.contract.detector import OCTAVE
+from beatwarp.model.contract.timing import CURVE_DELAY, ENVELOPE_DELAY, HOLD_SAMPLES, R_REACH
+from beatwarp.model.filter import Filtered
 
 PEAK = np.dtype(
     [
@@ -38,7 +38,7 @@ LOG = _logarithms()
 """``OCTAVE`` · log2(1 + index), with straight lines between the powers of two."""
 
 
-@njit(cache=True)
+@compiled
 def _pick(
     state: np.record,
     gap: NDArray[np.bool_],

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
-from .contract import rhythm as limits
-from .contract.messages import Label
-from .contract.rhythm import Rhythm
+from beatwarp.model.contract import rhythm as limits
+from beatwarp.model.contract.messages import Label
+from beatwarp.model.contract.rhythm import Rhythm
 
 
 class Episode(NamedTuple):

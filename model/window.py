@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .contract.config import RING_SAMPLES, Config
+from beatwarp.model.contract.config import RING_SAMPLES, Config
 
 
 class Window:

@@ -34,8 +34,8 @@ from cocotb.triggers import ClockCycles, First, RisingEdge, Timer, gather
 from cocotb_tools.check_results import get_results
 from cocotb_tools.runner import get_runner
 
-from .verilator import compile_model
-from .verilog import to_verilog
+from beatwarp.hw.verilog import to_verilog
+from beatwarp.sim.verilator import compile_model
 
 PERIOD_NS = 10
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..hw.filter import FILTERED
-from ..hw.payloads import Load
-from ..model.contract.config import Config
-from ..model.contract.settings import Settings
-from ..model.filter import Filtered
+from beatwarp.hw.filter import FILTERED
+from beatwarp.hw.payloads import Load
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import Settings
+from beatwarp.model.filter import Filtered
 
 NEUTRAL = Settings(w_min=0, w_max=0, step_penalty=0, family_threshold=0)
 """Fits every configuration. A design compiled with it gets its true settings at run time."""

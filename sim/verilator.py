@@ -10,9 +10,9 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from ..cache import cached
-from ..errors import BeatwarpError
-from .verilog import digest
+from beatwarp.cache import cached
+from beatwarp.errors import BeatwarpError
+from beatwarp.hw.verilog import digest
 
 _OLDEST_VERILATOR = (5, 36)
 

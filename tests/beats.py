@@ -5,22 +5,11 @@ from functools import cache
 import numpy as np
 from sleepecg import get_toy_ecg
 
-from beatwarp.model.contract.config import COUNTS_PER_MV, INPUT_MAX, PAPERS, Config
+from beatwarp.model.contract.config import COUNTS_PER_MV, INPUT_MAX, Config
 from beatwarp.model.detector import Detector
 from beatwarp.model.filter import Filter
 from beatwarp.model.normaliser import normalise
 from beatwarp.model.window import Window
-
-CONFIGS = {
-    "default": Config(),
-    "papers": PAPERS,
-    "small": Config(
-        beat_samples=16, entropy_window=3, bins=4, max_radius=5, sample_bits=6, unit=8,
-        sum_bits=9, slots=7, pes=3,
-    ),
-}  # fmt: skip
-BEFORE_THE_WRAP = 2**32 - 2000
-"""A time for the detector to start at."""
 
 
 @cache

@@ -15,7 +15,7 @@ import pytest
 from beatwarp.cache import cached
 
 ROOT = Path(__file__).parents[1]
-PACKAGES = {"host": "", "model": "model", "hw": "hw", "boards": "boards", "sim": "sim"}
+PACKAGES = {"beatwarp": "", "model": "model", "hw": "hw", "boards": "boards", "sim": "sim"}
 
 
 def call(*command, **options):
@@ -27,7 +27,8 @@ def install(folder, how):
     """Gives the new environment's site-packages."""
     source, environment = folder / "source", folder / "environment"
     for name in PACKAGES:
-        shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
+        ignore = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(ROOT / name, source / name, symlinks=True, ignore=ignore)
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
     pip = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
@@ -59,7 +60,9 @@ def test_an_installed_copy_runs_and_builds_in_an_empty_folder(tmp_path, how):
                 packages / "beatwarp" / inside / path.relative_to(tmp_path / "source" / name)
             )
             assert installed.exists(), f"{path} is not installed"
-    assert not {"model", "hw", "tests", "bench"} & {path.name for path in packages.iterdir()}
+    assert not {"model", "hw", "tests", "benchmarks", "training"} & {
+        path.name for path in packages.iterdir()
+    }
 
     # The slow case also starts from an empty cache.
     cache = {"BEATWARP_CACHE": str(tmp_path / "cache")} if how == "git" else {}

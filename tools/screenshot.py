@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from .browser import chromium, open_report
+from tools.browser import chromium, open_report
 
 PICTURE = Path(__file__).parents[1] / "docs" / "report.png"
 WIDTH = 1200

@@ -7,11 +7,11 @@ from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.contract.config import Config
-from .. import payloads
-from .cost import CostPair
-from .element import Element
-from .sequencer import Sequencer
+from beatwarp.hw import payloads
+from beatwarp.hw.array.cost import CostPair
+from beatwarp.hw.array.element import Element
+from beatwarp.hw.array.sequencer import Sequencer
+from beatwarp.model.contract.config import Config
 
 __all__: list[str] = []
 

@@ -6,7 +6,7 @@ from amaranth import Elaboratable, Module, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.contract.config import Config
+from beatwarp.model.contract.config import Config
 
 
 def differences(config: Config) -> data.ArrayLayout:

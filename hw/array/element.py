@@ -6,11 +6,11 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.contract.config import Config
-from ..logic import lookup, scratch
-from .cost import cost_bits, differences
-from .lesser import Lesser
-from .token import Sum, Token, row_bits, template_words
+from beatwarp.hw.array.cost import cost_bits, differences
+from beatwarp.hw.array.lesser import Lesser
+from beatwarp.hw.array.token import Sum, Token, row_bits, template_words
+from beatwarp.hw.logic import lookup, scratch
+from beatwarp.model.contract.config import Config
 
 
 class Element(wiring.Component):

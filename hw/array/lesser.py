@@ -6,7 +6,7 @@ from amaranth import Elaboratable, Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import exceeds
+from beatwarp.hw.logic import exceeds
 
 
 class Lesser(wiring.Component):

@@ -6,10 +6,10 @@ from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.contract.config import ROW_DELAY, TEMPLATES_IN_FLIGHT, Config
-from .. import payloads
-from ..logic import lookup, scratch
-from .token import Token, template_stride
+from beatwarp.hw import payloads
+from beatwarp.hw.array.token import Token, template_stride
+from beatwarp.hw.logic import lookup, scratch
+from beatwarp.model.contract.config import ROW_DELAY, TEMPLATES_IN_FLIGHT, Config
 
 
 class Sequencer(wiring.Component):

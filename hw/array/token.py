@@ -2,8 +2,8 @@
 
 from amaranth.lib import data
 
-from ...model.contract.config import TEMPLATES_IN_FLIGHT, Config
-from .. import payloads
+from beatwarp.hw import payloads
+from beatwarp.model.contract.config import TEMPLATES_IN_FLIGHT, Config
 
 
 def template_stride(config: Config) -> int:

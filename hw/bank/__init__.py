@@ -6,15 +6,15 @@ from amaranth import Cat, Const, Module
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.contract.bank import template_fraction_bits
-from ...model.contract.config import Config
-from ...model.contract.settings import Settings
-from ...model.contract.tables import ROOT_BITS
-from .. import payloads
-from ..engine import Engine
-from .beats import Beats
-from .commands import serve_command
-from .workspace import Workspace
+from beatwarp.hw import payloads
+from beatwarp.hw.bank.beats import Beats
+from beatwarp.hw.bank.commands import serve_command
+from beatwarp.hw.bank.workspace import Workspace
+from beatwarp.hw.engine import Engine
+from beatwarp.model.contract.bank import template_fraction_bits
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import Settings
+from beatwarp.model.contract.tables import ROOT_BITS
 
 __all__: list[str] = []
 

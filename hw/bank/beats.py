@@ -2,15 +2,15 @@
 
 from amaranth import signed
 
-from ...model.contract import bank as c
-from ...model.contract.bank import FIELDS, Field
-from ...model.contract.label import NORMAL_MARGIN, OCTAVE, RIVAL_SHIFT
-from ...model.contract.messages import EVENT_INFO, TIMING_WORDS, Label
-from ...model.contract.tables import ROOT_BITS
-from .. import payloads
-from ..engine import Value
-from .label import Labeller, scaled, shifted
-from .workspace import Record, Workspace
+from beatwarp.hw import payloads
+from beatwarp.hw.bank.label import Labeller, scaled, shifted
+from beatwarp.hw.bank.workspace import Record, Workspace
+from beatwarp.hw.engine import Value
+from beatwarp.model.contract import bank as c
+from beatwarp.model.contract.bank import FIELDS, Field
+from beatwarp.model.contract.label import NORMAL_MARGIN, OCTAVE, RIVAL_SHIFT
+from beatwarp.model.contract.messages import EVENT_INFO, TIMING_WORDS, Label
+from beatwarp.model.contract.tables import ROOT_BITS
 
 
 def _flag(name: str) -> int:

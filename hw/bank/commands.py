@@ -1,7 +1,7 @@
 """The host's reads and writes."""
 
-from ...model.contract.bank import FAMILY_ADDRESS, RECORD_LIMIT, WRITE_FLAG
-from .workspace import Record, Workspace
+from beatwarp.hw.bank.workspace import Record, Workspace
+from beatwarp.model.contract.bank import FAMILY_ADDRESS, RECORD_LIMIT, WRITE_FLAG
 
 
 def serve_command(w: Workspace) -> None:

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ...model.contract import label as c
-from ...model.contract.bank import FIELDS, GAIN_BITS, USE, Field
-from ...model.contract.label import OCTAVE
-from ...model.contract.messages import Label
-from ..engine import Array, Condition, Value, Variable
-from .workspace import Record, Workspace
+from beatwarp.hw.bank.workspace import Record, Workspace
+from beatwarp.hw.engine import Array, Condition, Value, Variable
+from beatwarp.model.contract import label as c
+from beatwarp.model.contract.bank import FIELDS, GAIN_BITS, USE, Field
+from beatwarp.model.contract.label import OCTAVE
+from beatwarp.model.contract.messages import Label
 
 
 def scaled(value: Value, gain: Value | int) -> Value:

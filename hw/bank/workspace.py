@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from ...model.contract.bank import BANK_REGISTERS, FAMILY_ADDRESS, FIELDS, register_limits
-from ...model.contract.config import K_BITS, Config
-from ...model.contract.settings import CORE_REGISTERS, Settings
-from .. import payloads
-from ..engine import Array, Program, Value
+from beatwarp.hw import payloads
+from beatwarp.hw.engine import Array, Program, Value
+from beatwarp.model.contract.bank import BANK_REGISTERS, FAMILY_ADDRESS, FIELDS, register_limits
+from beatwarp.model.contract.config import K_BITS, Config
+from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
 
 RECORDS_ADDRESS = 1024
 RAM_WORDS = 1 << 14

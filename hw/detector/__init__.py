@@ -6,11 +6,11 @@ from amaranth import Module
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.contract.config import Config
-from ..engine import Engine, Program
-from ..filter import FILTERED
-from .judge import Judge
-from .peaks import Peaks
+from beatwarp.hw.detector.judge import Judge
+from beatwarp.hw.detector.peaks import Peaks
+from beatwarp.hw.engine import Engine, Program
+from beatwarp.hw.filter import FILTERED
+from beatwarp.model.contract.config import Config
 
 _RAM_WORDS = 256
 """Enough for the variables, the queue of peaks and the ring of curvatures."""

@@ -1,10 +1,10 @@
 """Judges each queued peak when its look-ahead ends."""
 
-from ...model.contract import detector as rule
-from ...model.contract.timing import LONGEST_RR, LOOK_AHEAD_SAMPLES, WAIT_SAMPLES
-from ..engine import Program, Value
-from .peaks import Peaks, following
-from .release import Release
+from beatwarp.hw.detector.peaks import Peaks, following
+from beatwarp.hw.detector.release import Release
+from beatwarp.hw.engine import Program, Value
+from beatwarp.model.contract import detector as rule
+from beatwarp.model.contract.timing import LONGEST_RR, LOOK_AHEAD_SAMPLES, WAIT_SAMPLES
 
 
 class Judge:

@@ -1,14 +1,14 @@
 """Picks the peaks of the envelope, and queues their measures."""
 
-from ...model.contract.detector import OCTAVE
-from ...model.contract.timing import (
+from beatwarp.hw.engine import Program, Value
+from beatwarp.model.contract.detector import OCTAVE
+from beatwarp.model.contract.timing import (
     CURVE_DELAY,
     ENVELOPE_DELAY,
     HOLD_SAMPLES,
     LOOK_AHEAD_SAMPLES,
     R_REACH,
 )
-from ..engine import Program, Value
 
 _TOP = 32767
 _RING = 1 << (HOLD_SAMPLES + ENVELOPE_DELAY + R_REACH).bit_length()

@@ -1,8 +1,8 @@
 """Holds a beat until its next RR interval is known, and sends it."""
 
-from ...model.contract.messages import TIMING_WORDS
-from ...model.contract.timing import CENTRE_LEAD, LOOK_AHEAD_SAMPLES
-from ..engine import Program, Value
+from beatwarp.hw.engine import Program, Value
+from beatwarp.model.contract.messages import TIMING_WORDS
+from beatwarp.model.contract.timing import CENTRE_LEAD, LOOK_AHEAD_SAMPLES
 
 
 class Release:

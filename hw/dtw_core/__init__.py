@@ -6,12 +6,12 @@ from amaranth import Cat, ClockDomain, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.contract.bank import register_limits
-from ...model.contract.config import Config
-from ...model.contract.settings import Settings
-from ..matcher import Matcher
-from .framer import Framer
-from .ports import RESULT, SETTINGS, STATUS, lane_bits
+from beatwarp.hw.dtw_core.framer import Framer
+from beatwarp.hw.dtw_core.ports import RESULT, SETTINGS, STATUS, lane_bits
+from beatwarp.hw.matcher import Matcher
+from beatwarp.model.contract.bank import register_limits
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import Settings
 
 __all__ = ["DtwCore"]
 
@@ -20,7 +20,7 @@ class DtwCore(wiring.Component):
     """Takes one packet at a time: settings first, then a template, then a query.
 
     A query keeps the core until its result is taken. ``settings`` hold after reset. The
-    datasheet, ``host/export/datasheet.md``, describes the ports.
+    datasheet, ``beatwarp/export/datasheet.md``, describes the ports.
     """
 
     def __init__(self, config: Config, settings: Settings) -> None:

@@ -2,7 +2,7 @@
 
 from amaranth.lib import data
 
-from ...model.contract.config import Config
+from beatwarp.model.contract.config import Config
 
 
 def lane_bits(config: Config) -> int:

@@ -17,8 +17,13 @@ of ROM and no logic cells.
     engine = Engine(p)  # with the members `samples`, `peaks` and `idle`
 """
 
-from .machine import Engine as Engine
-from .program import Program as Program
-from .values import Array as Array, Condition as Condition, Value as Value, Variable as Variable
+from beatwarp.hw.engine.machine import Engine as Engine
+from beatwarp.hw.engine.program import Program as Program
+from beatwarp.hw.engine.values import (
+    Array as Array,
+    Condition as Condition,
+    Value as Value,
+    Variable as Variable,
+)
 
 __all__: list[str] = []

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from functools import cache
 
-from .instructions import (
+from beatwarp.hw.engine.instructions import (
     FIELD_BITS,
     IMMEDIATE,
     UPPER_SHIFT,
@@ -14,7 +14,7 @@ from .instructions import (
     Target,
     Test,
 )
-from .values import (
+from beatwarp.hw.engine.values import (
     Binary,
     Both,
     Bounded,

@@ -8,10 +8,10 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..ram import SinglePortRam
-from .instructions import FIELD_BITS, UPPER_SHIFT, Flow, Mode, Op
-from .program import Program
-from .values import Port
+from beatwarp.hw.engine.instructions import FIELD_BITS, UPPER_SHIFT, Flow, Mode, Op
+from beatwarp.hw.engine.program import Program
+from beatwarp.hw.engine.values import Port
+from beatwarp.hw.ram import SinglePortRam
 
 
 class Engine(wiring.Component):

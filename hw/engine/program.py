@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
-from .compiler import Compiler
-from .instructions import FIELD_BITS, Code, Flow, Op, Target, assemble
-from .values import Array, Call, Condition, Port, Value, Variable
+from beatwarp.hw.engine.compiler import Compiler
+from beatwarp.hw.engine.instructions import FIELD_BITS, Code, Flow, Op, Target, assemble
+from beatwarp.hw.engine.values import Array, Call, Condition, Port, Value, Variable
 
 
 class Program:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any
 
-from .instructions import Op, Test
+from beatwarp.hw.engine.instructions import Op, Test
 
 
 @dataclass(eq=False)

@@ -6,17 +6,17 @@ from amaranth import Cat, EnableInserter, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.contract.config import ENTROPY_FRACTION_BITS, Config
-from ...model.contract.tables import (
+from beatwarp.hw import payloads
+from beatwarp.hw.entropy.binner import Binner
+from beatwarp.hw.entropy.histogram import Histogram
+from beatwarp.hw.logic import scratch
+from beatwarp.model.contract.config import ENTROPY_FRACTION_BITS, Config
+from beatwarp.model.contract.tables import (
     MEAN_FRACTION_BITS,
     TERM_FRACTION_BITS,
     entropy_bits,
     reciprocal,
 )
-from .. import payloads
-from ..logic import scratch
-from .binner import Binner
-from .histogram import Histogram
 
 __all__: list[str] = []
 

@@ -6,8 +6,8 @@ from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.contract.config import Config
-from ..logic import exceeds, lookup
+from beatwarp.hw.logic import exceeds, lookup
+from beatwarp.model.contract.config import Config
 
 
 class Binner(wiring.Component):

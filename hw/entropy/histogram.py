@@ -6,9 +6,9 @@ from amaranth import Array, Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.contract.config import Config
-from ...model.contract.tables import entropy_terms
-from ..logic import lookup
+from beatwarp.hw.logic import lookup
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.tables import entropy_terms
 
 
 class Histogram(wiring.Component):

@@ -6,11 +6,11 @@ from amaranth import Cat, Module, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.contract.config import Config
-from ..engine import Engine
-from .crc import Crc
-from .program import link_program
-from .state import RAM_WORDS, Work
+from beatwarp.hw.engine import Engine
+from beatwarp.hw.link.crc import Crc
+from beatwarp.hw.link.program import link_program
+from beatwarp.hw.link.state import RAM_WORDS, Work
+from beatwarp.model.contract.config import Config
 
 _STREAMS = ("acquired", "received", "sent", "overruns", "samples", "events", "commands", "replies")
 _WIRES = ("sending", "replay", "interrupt", "core_reset", "lead_off")

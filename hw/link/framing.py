@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ...model.contract.frames import CRC_BYTES, MAX_REQUEST_BYTES, REQUEST_WORDS
-from ..engine import Value
-from .state import FRAME, State
+from beatwarp.hw.engine import Value
+from beatwarp.hw.link.state import FRAME, State
+from beatwarp.model.contract.frames import CRC_BYTES, MAX_REQUEST_BYTES, REQUEST_WORDS
 
 _SHORTEST = 2 * len(REQUEST_WORDS) + CRC_BYTES
 

@@ -1,19 +1,19 @@
 """The link's program: the round of its work, and the answer to each kind of request."""
 
-from ...model.contract.bank import WRITE_FLAG
-from ...model.contract.config import Config
-from ...model.contract.frames import MAX_ENTRIES, MAX_WORDS, REFUSED, REPLY, Kind
-from ...model.contract.registers import (
+from beatwarp.hw.engine import Program
+from beatwarp.hw.link.framing import Framing
+from beatwarp.hw.link.queue import Queue
+from beatwarp.hw.link.state import FRAME, State, Work
+from beatwarp.model.contract.bank import WRITE_FLAG
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.frames import MAX_ENTRIES, MAX_WORDS, REFUSED, REPLY, Kind
+from beatwarp.model.contract.registers import (
     LINK_BASE,
     LINK_READABLE,
     LINK_WRITABLE,
     STATUS_REGISTERS,
     Control,
 )
-from ..engine import Program
-from .framing import Framing
-from .queue import Queue
-from .state import FRAME, State, Work
 
 
 def link_program(config: Config) -> Program:

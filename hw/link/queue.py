@@ -1,12 +1,12 @@
 """The part of the link's program that feeds the core and queues what comes of it."""
 
-from ...model.contract.config import GAP, SAMPLE_RATE_HZ
-from ...model.contract.frames import QUEUE_ENTRIES, RAW_ENTRIES, RAW_INFO
-from ...model.contract.messages import EVENT_INFO, EVENT_WORDS, Label
-from ...model.contract.registers import Control
-from ..engine import Condition, Value
-from .framing import Framing
-from .state import QUEUE, QUEUE_WORDS, State
+from beatwarp.hw.engine import Condition, Value
+from beatwarp.hw.link.framing import Framing
+from beatwarp.hw.link.state import QUEUE, QUEUE_WORDS, State
+from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ
+from beatwarp.model.contract.frames import QUEUE_ENTRIES, RAW_ENTRIES, RAW_INFO
+from beatwarp.model.contract.messages import EVENT_INFO, EVENT_WORDS, Label
+from beatwarp.model.contract.registers import Control
 
 _GLOW_SAMPLES = SAMPLE_RATE_HZ // 10
 _ENTRY = range(len(EVENT_WORDS))

@@ -7,11 +7,11 @@ from enum import IntFlag
 
 from amaranth import signed
 
-from ...model.contract.config import Config
-from ...model.contract.frames import MAX_REPLY_BYTES, QUEUE_ENTRIES
-from ...model.contract.messages import EVENT_WORDS
-from ...model.contract.registers import LINK_REGISTERS, PROTOCOL_VERSION
-from ..engine import Array, Program, Value
+from beatwarp.hw.engine import Array, Program, Value
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.frames import MAX_REPLY_BYTES, QUEUE_ENTRIES
+from beatwarp.model.contract.messages import EVENT_WORDS
+from beatwarp.model.contract.registers import LINK_REGISTERS, PROTOCOL_VERSION
 
 RAM_WORDS = 1 << 14
 QUEUE_WORDS = QUEUE_ENTRIES * len(EVENT_WORDS)

@@ -7,7 +7,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
-from ...model.contract.frames import SPI_CLOCKS_PER_BIT
+from beatwarp.model.contract.frames import SPI_CLOCKS_PER_BIT
 
 UART_PINS = wiring.Signature({"rx": In(1, init=1), "tx": Out(1, init=1)})
 

@@ -10,8 +10,8 @@ record before raising ``used`` over it.
 
 from enum import IntEnum
 
-from .config import K_BITS, Config
-from .settings import Register
+from beatwarp.model.contract.config import K_BITS, Config
+from beatwarp.model.contract.settings import Register
 
 BANK_REGISTERS = (
     Register("used", 16, "How many slots hold a family. Slots fill from 0."),

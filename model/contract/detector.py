@@ -50,4 +50,4 @@ DOUBTS = {
     "weak_and_close": Doubt(-64, 7, 16),
     "in_between": Doubt(-4, 20, 16),
 }
-"""Chosen on DS1 by ``python -m tools.tune_detector``. docs/detector.md explains each."""
+"""Chosen on DS1 by ``python -m training.detector``. docs/detector.md explains each."""

@@ -5,8 +5,8 @@ A frame is 16-bit words and their CRC-32, all low byte first, COBS-encoded betwe
 
 from enum import IntEnum
 
-from .messages import EVENT_WORDS
-from .registers import STATUS_REGISTERS
+from beatwarp.model.contract.messages import EVENT_WORDS
+from beatwarp.model.contract.registers import STATUS_REGISTERS
 
 BAUD = 115_200
 SPI_CLOCKS_PER_BIT = 48

@@ -5,8 +5,8 @@ import math
 from importlib.resources import files
 from typing import NamedTuple
 
-from .bank import GAIN_BITS, template_fraction_bits
-from .config import SAMPLE_RATE_HZ, Config
+from beatwarp.model.contract.bank import GAIN_BITS, template_fraction_bits
+from beatwarp.model.contract.config import SAMPLE_RATE_HZ, Config
 
 WORD_MAX = 0x7FFF
 OCTAVE = 1024
@@ -124,7 +124,7 @@ class Layout(NamedTuple):
 def weights() -> dict[str, dict[str, int]]:
     """For "V" and "S": the ``bias``, and the features' weights with ``GAIN_BITS`` of fraction.
 
-    ``python -m tools.train_labels`` chooses them on DS1.
+    ``python -m training.chip`` chooses them on DS1.
     """
     stored = json.loads(files(__package__).joinpath("label_weights.json").read_text())
     return {score: stored[score] for score in "VS"}

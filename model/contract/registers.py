@@ -3,8 +3,8 @@
 from dataclasses import fields
 from enum import IntFlag
 
-from .config import Config
-from .settings import CORE_REGISTERS, Register
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import CORE_REGISTERS, Register
 
 PROTOCOL_VERSION = 1
 LINK_BASE = 0x8000

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from .config import SAMPLE_RATE_HZ
+from beatwarp.model.contract.config import SAMPLE_RATE_HZ
 
 
 class Rhythm(IntEnum):

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .config import K_BITS, K_FRACTION_BITS, Config
-from .detector import NOISY
+from beatwarp.model.contract.config import K_BITS, K_FRACTION_BITS, Config
+from beatwarp.model.contract.detector import NOISY
 
 
 class Register(NamedTuple):

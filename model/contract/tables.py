@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .config import ENTROPY_FRACTION_BITS, K_FRACTION_BITS, Config
+from beatwarp.model.contract.config import ENTROPY_FRACTION_BITS, K_FRACTION_BITS, Config
 
 MEAN_FRACTION_BITS = 16
 GAIN_FRACTION_BITS = 13

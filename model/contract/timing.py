@@ -1,6 +1,6 @@
 """The lengths and delays of the filter and the detector, in samples."""
 
-from .config import Config
+from beatwarp.model.contract.config import Config
 
 SHARPEN_LAG = 3
 """The spacing of the taps that restore what the two moving sums take from 15 to 30 Hz."""

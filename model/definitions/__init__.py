@@ -1,8 +1,8 @@
 """The definitions in floating point: rolling entropy, the sigmoid band and banded DTW."""
 
-from .band import entropy_band
-from .entropy import rolling_entropy
-from .matrix import distances
-from .path import warping_path
+from beatwarp.model.definitions.band import entropy_band
+from beatwarp.model.definitions.entropy import rolling_entropy
+from beatwarp.model.definitions.matrix import distances
+from beatwarp.model.definitions.path import warping_path
 
 __all__ = ["distances", "entropy_band", "rolling_entropy", "warping_path"]

@@ -4,11 +4,11 @@ import math
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
-from .entropy import BINS, rolling_entropy
-from .inputs import Series, not_negative, whole_number
+from beatwarp.compiled import compiled
+from beatwarp.model.definitions.entropy import BINS, rolling_entropy
+from beatwarp.model.definitions.inputs import Series, not_negative, whole_number
 
 Band = Literal["entropy", "itakura"] | int | ArrayLike | None
 
@@ -59,7 +59,7 @@ def entropy_band(
     return radii.reshape(entropies.shape)
 
 
-@njit(cache=True)
+@compiled
 def _sigmoid(entropies: NDArray[np.float64], w_min: int, w_max: int, k: float) -> NDArray[np.int64]:
     radii = np.empty(entropies.shape, np.int64)
     for series, profile in enumerate(entropies):

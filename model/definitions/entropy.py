@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
-from .inputs import Series, as_series, safe_scale, whole_number
+from beatwarp.compiled import compiled
+from beatwarp.model.definitions.inputs import Series, as_series, safe_scale, whole_number
 
 BINS = 10
 
@@ -41,7 +41,7 @@ def default_window(n: int) -> int:
     return max(round(n * 3 / 16), 2)
 
 
-@njit(cache=True)
+@compiled
 def _slide(series: Series, scale: float, half: int, bins: int) -> NDArray[np.float64]:
     count, n, leads = series.shape
     size = 2 * half + 1
@@ -68,7 +68,7 @@ def _slide(series: Series, scale: float, half: int, bins: int) -> NDArray[np.flo
     return entropies
 
 
-@njit(cache=True)
+@compiled
 def _number_bins(
     samples: NDArray[np.float64], scale: float, bins: int, numbers: NDArray[np.int64]
 ) -> None:

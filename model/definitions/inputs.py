@@ -5,8 +5,9 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
+
+from beatwarp.compiled import compiled
 
 Series = NDArray[np.float64]
 """(series, n, leads), contiguous and finite."""
@@ -89,7 +90,7 @@ def _as_floats(values: ArrayLike, name: str) -> NDArray[np.float64]:
     raise ValueError(f"{name} is no array of real numbers: give numeric series of one length.")
 
 
-@njit(cache=True)
+@compiled
 def _largest_magnitude(series: Series) -> float:
     """Infinite if any sample is not finite."""
     peak = 0.0

@@ -3,16 +3,24 @@
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from .inputs import Series
-from .lanes import LANES, add, least, load, splat, squared_difference, store
+from beatwarp.compiled import compiled
+from beatwarp.model.definitions.inputs import Series
+from beatwarp.model.definitions.lanes import (
+    LANES,
+    add,
+    least,
+    load,
+    splat,
+    squared_difference,
+    store,
+)
 
 _CACHE_LINE_BYTES = 64
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def fill_in_lanes(
     queries: Series,
     templates: Series,
@@ -47,7 +55,7 @@ def fill_in_lanes(
                 out[index, start + lane] = math.sqrt(row[0, lane])
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def fill_singly(
     queries: Series,
     templates: Series,
@@ -72,7 +80,7 @@ def fill_singly(
             out[index, column] = math.sqrt(row[0])
 
 
-@njit(inline="always")
+@compiled(inline="always")
 def _warp(
     query: NDArray[np.float64],
     block: NDArray[np.float64],
@@ -116,7 +124,7 @@ def _warp(
     store(row, 0, cell)
 
 
-@njit(inline="always")
+@compiled(inline="always")
 def _aligned_rows(rows: int) -> NDArray[np.float64]:
     """A vector that straddles two cache lines takes twice as long to move."""
     spare = np.empty(rows * LANES + _CACHE_LINE_BYTES // 8)

@@ -6,10 +6,17 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .band import Band, Reach, reach_of
-from .inputs import Series, as_series, check_comparable, not_negative, safe_scale, whole_number
-from .kernel import fill_in_lanes, fill_singly
-from .lanes import LANES
+from beatwarp.model.definitions.band import Band, Reach, reach_of
+from beatwarp.model.definitions.inputs import (
+    Series,
+    as_series,
+    check_comparable,
+    not_negative,
+    safe_scale,
+    whole_number,
+)
+from beatwarp.model.definitions.kernel import fill_in_lanes, fill_singly
+from beatwarp.model.definitions.lanes import LANES
 
 _CELLS_AT_A_TIME = 10**10
 """Under a second of work. Compiled code is deaf to Ctrl-C until it returns."""

@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
-from .band import Band, reach_of
-from .inputs import as_series, check_comparable, not_negative, safe_scale
+from beatwarp.compiled import compiled
+from beatwarp.model.definitions.band import Band, reach_of
+from beatwarp.model.definitions.inputs import as_series, check_comparable, not_negative, safe_scale
 
 
 def warping_path(
@@ -29,7 +29,7 @@ def warping_path(
     return _trace_back(sums, penalty), math.sqrt(sums[-1, -1]) / scale
 
 
-@njit(cache=True)
+@compiled
 def _accumulate(
     query: NDArray[np.float64],
     template: NDArray[np.float64],
@@ -50,7 +50,7 @@ def _accumulate(
     return sums
 
 
-@njit(cache=True)
+@compiled
 def _trace_back(sums: NDArray[np.float64], penalty: float) -> NDArray[np.int64]:
     i, j = sums.shape[0] - 2, sums.shape[1] - 2
     path = np.zeros((i + j + 1, 2), np.int64)

@@ -6,11 +6,11 @@ import cocotb
 import numpy as np
 from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
 
-from ...hw.payloads import Candidate
-from ...model.array import scan, scan_cycles
-from ..bench import Bench
-from ..bins import band_bins, sample_bins
-from ..packing import load_words, pack, pack_leads
+from beatwarp.hw.payloads import Candidate
+from beatwarp.model.array import scan, scan_cycles
+from beatwarp.sim.bench import Bench
+from beatwarp.sim.bins import band_bins, sample_bins
+from beatwarp.sim.packing import load_words, pack, pack_leads
 
 
 @cocotb.test()

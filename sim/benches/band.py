@@ -4,9 +4,9 @@ from typing import Any
 
 import cocotb
 
-from ...model.band import band
-from ...model.contract.config import K_BITS
-from ..bench import Bench
+from beatwarp.model.band import band
+from beatwarp.model.contract.config import K_BITS
+from beatwarp.sim.bench import Bench
 
 
 @cocotb.test()

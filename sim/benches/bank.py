@@ -10,23 +10,23 @@ import numpy as np
 from cocotb.triggers import RisingEdge, with_timeout
 from numpy.typing import ArrayLike
 
-from ...hw.bank.beats import Beats
-from ...hw.bank.workspace import Workspace
-from ...hw.payloads import Load, Match
-from ...model.array import scan
-from ...model.bank import Bank
-from ...model.contract.bank import (
+from beatwarp.hw.bank.beats import Beats
+from beatwarp.hw.bank.workspace import Workspace
+from beatwarp.hw.payloads import Load, Match
+from beatwarp.model.array import scan
+from beatwarp.model.bank import Bank
+from beatwarp.model.contract.bank import (
     FAMILY_ADDRESS,
     TEMPLATE_ADDRESS,
     WRITE_FLAG,
     template_fraction_bits,
 )
-from ...model.contract.messages import EVENT_WORDS, Label, events_from_words
-from ...model.contract.settings import CORE_REGISTERS
-from ...model.nearest import nearest
-from ..bench import PERIOD_NS, Bench, inner_signals
-from ..bins import sample_bins
-from ..packing import pack
+from beatwarp.model.contract.messages import EVENT_WORDS, Label, events_from_words
+from beatwarp.model.contract.settings import CORE_REGISTERS
+from beatwarp.model.nearest import nearest
+from beatwarp.sim.bench import PERIOD_NS, Bench, inner_signals
+from beatwarp.sim.bins import sample_bins
+from beatwarp.sim.packing import pack
 
 _STEP_CYCLES = 50_000
 _REGISTERS = {register.address for register in CORE_REGISTERS}

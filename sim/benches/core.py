@@ -6,10 +6,10 @@ import cocotb
 import numpy as np
 from cocotb.triggers import RisingEdge
 
-from ...model.chip import Chip
-from ...model.contract.bank import FAMILY_ADDRESS, WRITE_FLAG
-from ...model.contract.messages import EVENT_WORDS, events_from_words
-from ..bench import Bench, inner_signals
+from beatwarp.model.chip import Chip
+from beatwarp.model.contract.bank import FAMILY_ADDRESS, WRITE_FLAG
+from beatwarp.model.contract.messages import EVENT_WORDS, events_from_words
+from beatwarp.sim.bench import Bench, inner_signals
 
 _SCAN = 3
 """The state of the array's sequencer."""

@@ -5,11 +5,11 @@ from typing import Any
 import cocotb
 import numpy as np
 
-from ...model.contract.messages import TIMING_WORDS
-from ...model.detector import Detector
-from ...model.filter import Filtered
-from ..bench import Bench
-from ..packing import filtered_words
+from beatwarp.model.contract.messages import TIMING_WORDS
+from beatwarp.model.detector import Detector
+from beatwarp.model.filter import Filtered
+from beatwarp.sim.bench import Bench
+from beatwarp.sim.packing import filtered_words
 
 
 @cocotb.test()

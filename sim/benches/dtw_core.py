@@ -13,10 +13,10 @@ from cocotb.triggers import ClockCycles
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 from numpy.typing import NDArray
 
-from ...hw.dtw_core.ports import RESULT, SETTINGS, STATUS, lane_bits
-from ...model.matcher import nearest_templates
-from ..bench import PERIOD_NS, load_case
-from ..packing import pack
+from beatwarp.hw.dtw_core.ports import RESULT, SETTINGS, STATUS, lane_bits
+from beatwarp.model.matcher import nearest_templates
+from beatwarp.sim.bench import PERIOD_NS, load_case
+from beatwarp.sim.packing import pack
 
 
 class Host:

@@ -4,7 +4,7 @@ from typing import Any
 
 import cocotb
 
-from ..bench import Bench
+from beatwarp.sim.bench import Bench
 
 
 @cocotb.test()

@@ -5,10 +5,10 @@ from typing import Any
 import cocotb
 import numpy as np
 
-from ...model.entropy import entropy
-from ..bench import Bench
-from ..bins import sample_bins
-from ..packing import pack_leads
+from beatwarp.model.entropy import entropy
+from beatwarp.sim.bench import Bench
+from beatwarp.sim.bins import sample_bins
+from beatwarp.sim.packing import pack_leads
 
 
 @cocotb.test()

@@ -4,10 +4,10 @@ from typing import Any
 
 import cocotb
 
-from ...model.contract.config import GAP, INPUT_MAX
-from ...model.filter import Filter
-from ..bench import Bench
-from ..packing import filtered_words
+from beatwarp.model.contract.config import GAP, INPUT_MAX
+from beatwarp.model.filter import Filter
+from beatwarp.sim.bench import Bench
+from beatwarp.sim.packing import filtered_words
 
 
 @cocotb.test()

@@ -4,10 +4,10 @@ from typing import Any
 
 import cocotb
 
-from ...hw.payloads import Candidate, Match
-from ...model.nearest import nearest
-from ..bench import Bench
-from ..packing import pack
+from beatwarp.hw.payloads import Candidate, Match
+from beatwarp.model.nearest import nearest
+from beatwarp.sim.bench import Bench
+from beatwarp.sim.packing import pack
 
 
 @cocotb.test()

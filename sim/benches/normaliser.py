@@ -6,12 +6,12 @@ import cocotb
 import numpy as np
 from cocotb.triggers import ClockCycles
 
-from ...hw.window import REPLAYS
-from ...model.contract.config import INPUT_BITS
-from ...model.contract.tables import ROOT_BITS
-from ...model.normaliser import normalise
-from ..bench import Bench
-from ..bins import sample_bins
+from beatwarp.hw.window import REPLAYS
+from beatwarp.model.contract.config import INPUT_BITS
+from beatwarp.model.contract.tables import ROOT_BITS
+from beatwarp.model.normaliser import normalise
+from beatwarp.sim.bench import Bench
+from beatwarp.sim.bins import sample_bins
 
 
 @cocotb.test()

@@ -13,7 +13,7 @@ from typing import Any
 import cocotb
 from cocotb.triggers import ClockCycles, FallingEdge, First
 
-from ..bench import Bench, inner_signals, load_case
+from beatwarp.sim.bench import Bench, inner_signals, load_case
 
 _FLIP_FLOP = re.compile(r"^ +(?:if \(.*\) )?\\?([^\s\[]+) +<= ", re.MULTILINE)
 

@@ -5,10 +5,10 @@ from typing import Any
 import cocotb
 import numpy as np
 
-from ...hw.window import REPLAYS
-from ...model.contract.config import RING_SAMPLES
-from ...model.window import Window
-from ..bench import Bench
+from beatwarp.hw.window import REPLAYS
+from beatwarp.model.contract.config import RING_SAMPLES
+from beatwarp.model.window import Window
+from beatwarp.sim.bench import Bench
 
 
 @cocotb.test()

@@ -8,15 +8,15 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import BeatwarpError
-from ...model.contract.bank import WRITE_FLAG
-from ...model.contract.config import CLOCK_HZ, GAP, SAMPLE_RATE_HZ, Config
-from ...model.contract.messages import events_from_words
-from ...model.contract.settings import CORE_REGISTERS, Settings
-from ...model.contract.timing import flush_samples
-from ..packing import NEUTRAL
-from ..verilator import compile_model
-from .design import Harnessed, on_both_edges
+from beatwarp.errors import BeatwarpError
+from beatwarp.model.contract.bank import WRITE_FLAG
+from beatwarp.model.contract.config import CLOCK_HZ, GAP, SAMPLE_RATE_HZ, Config
+from beatwarp.model.contract.messages import events_from_words
+from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
+from beatwarp.model.contract.timing import flush_samples
+from beatwarp.sim.chip.design import Harnessed, on_both_edges
+from beatwarp.sim.packing import NEUTRAL
+from beatwarp.sim.verilator import compile_model
 
 __all__ = ["SimulatedChip"]
 

@@ -7,11 +7,11 @@ from amaranth import Cat, ClockDomain, DomainRenamer, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...cache import cached
-from ...hw.core import Core
-from ...model.contract.config import Config
-from ...model.contract.settings import Settings
-from ..verilog import to_verilog
+from beatwarp.cache import cached
+from beatwarp.hw.core import Core
+from beatwarp.hw.verilog import to_verilog
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import Settings
 
 CLOCKS = (
     "sync",  # the inputs, and the core's fork

@@ -11,10 +11,10 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 from numpy.typing import NDArray
 
-from ...model.contract.config import Config
-from ..packing import NEUTRAL
-from . import SimulatedChip, load
-from .design import Harnessed
+from beatwarp.model.contract.config import Config
+from beatwarp.sim.chip import SimulatedChip, load
+from beatwarp.sim.chip.design import Harnessed
+from beatwarp.sim.packing import NEUTRAL
 
 PROBES = (
     *("filter.filtered", "detector.timing", "detector.centres", "window.windows"),

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import BeatwarpError
-from ...export import TOP, core_verilog
-from ...hw.dtw_core.ports import RESULT, SETTINGS, lane_bits
-from ...model.contract.config import Config
-from ...model.contract.settings import Settings
-from ..packing import NEUTRAL, pack
-from ..verilator import compile_model
+from beatwarp.errors import BeatwarpError
+from beatwarp.hw.dtw_core.ports import RESULT, SETTINGS, lane_bits
+from beatwarp.hw.dtw_core.verilog import TOP, core_verilog
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import Settings
+from beatwarp.sim.packing import NEUTRAL, pack
+from beatwarp.sim.verilator import compile_model
 
 __all__: list[str] = []
 

@@ -4,12 +4,12 @@ import json
 from importlib.resources import files
 from pathlib import Path
 
-from ...boards.catalogue import Board
-from ...cache import cached
-from ...model.contract.frames import BAUD, SPI_CLOCKS_PER_BIT
-from ..verilog import digest
-from ..wearable.compiled import CompiledWearable, Gate, compile_board
-from .wiring import on_board
+from beatwarp.boards.catalogue import Board
+from beatwarp.cache import cached
+from beatwarp.hw.verilog import digest
+from beatwarp.model.contract.frames import BAUD, SPI_CLOCKS_PER_BIT
+from beatwarp.sim.netlist.wiring import on_board
+from beatwarp.sim.wearable.compiled import CompiledWearable, Gate, compile_board
 
 __all__ = ["NetlistWearable"]
 

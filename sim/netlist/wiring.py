@@ -5,8 +5,8 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from ...boards.catalogue import Board
-from ...model.contract.config import SAMPLE_RATE_HZ
+from beatwarp.boards.catalogue import Board
+from beatwarp.model.contract.config import SAMPLE_RATE_HZ
 
 Bit = int | str
 """The number of a net, or a constant."""

@@ -5,10 +5,10 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from ...model.contract.config import Config
-from . import array, band, entropy, streams
-from .bench import Bench
-from .solver import Result, solve
+from beatwarp.model.contract.config import Config
+from beatwarp.sim.proofs import array, band, entropy, streams
+from beatwarp.sim.proofs.bench import Bench
+from beatwarp.sim.proofs.solver import Result, solve
 
 __all__ = ["PROOFS"]
 

@@ -4,13 +4,13 @@ from typing import Any
 
 from amaranth import Array, Const, Mux, Signal, Value
 
-from ...hw import payloads
-from ...hw.array import DtwArray
-from ...hw.array.cost import CostPair
-from ...hw.array.element import Element
-from ...hw.array.token import Sum
-from ...model.contract.config import TEMPLATES_IN_FLIGHT, Config
-from .bench import Bench
+from beatwarp.hw import payloads
+from beatwarp.hw.array import DtwArray
+from beatwarp.hw.array.cost import CostPair
+from beatwarp.hw.array.element import Element
+from beatwarp.hw.array.token import Sum
+from beatwarp.model.contract.config import TEMPLATES_IN_FLIGHT, Config
+from beatwarp.sim.proofs.bench import Bench
 
 
 def sum_never_wraps(config: Config) -> Bench:

@@ -2,10 +2,10 @@
 
 from amaranth import Cat, Mux
 
-from ...hw.band import Band
-from ...model.contract.config import Config
-from .bench import Bench
-from .streams import source_rules
+from beatwarp.hw.band import Band
+from beatwarp.model.contract.config import Config
+from beatwarp.sim.proofs.bench import Bench
+from beatwarp.sim.proofs.streams import source_rules
 
 
 def band_limits(config: Config) -> Bench:

@@ -2,12 +2,12 @@
 
 from amaranth import Array, Const, Mux, Signal, Value
 
-from ...hw.entropy import Entropy
-from ...hw.entropy.histogram import Histogram
-from ...hw.logic import lookup
-from ...model.contract.config import ENTROPY_FRACTION_BITS, Config
-from ...model.contract.tables import TERM_FRACTION_BITS, entropy_terms
-from .bench import Bench
+from beatwarp.hw.entropy import Entropy
+from beatwarp.hw.entropy.histogram import Histogram
+from beatwarp.hw.logic import lookup
+from beatwarp.model.contract.config import ENTROPY_FRACTION_BITS, Config
+from beatwarp.model.contract.tables import TERM_FRACTION_BITS, entropy_terms
+from beatwarp.sim.proofs.bench import Bench
 
 WINDOW_DEPTH = 28
 

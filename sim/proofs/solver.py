@@ -8,8 +8,8 @@ import sysconfig
 from pathlib import Path
 from typing import NamedTuple
 
-from ..verilog import to_rtlil
-from .bench import Bench
+from beatwarp.hw.verilog import to_rtlil
+from beatwarp.sim.proofs.bench import Bench
 
 _JOB = """
 [options]

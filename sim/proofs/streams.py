@@ -4,13 +4,13 @@ from typing import Any
 
 from amaranth import Cat, ClockSignal, DomainRenamer, EnableInserter, ResetSignal, Signal, Value
 
-from ...hw.core import Core
-from ...hw.crossing import Crossing
-from ...hw.dtw_core import DtwCore
-from ...model.contract.config import Config
-from ...model.contract.settings import Settings
-from ..packing import NEUTRAL
-from .bench import Bench
+from beatwarp.hw.core import Core
+from beatwarp.hw.crossing import Crossing
+from beatwarp.hw.dtw_core import DtwCore
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import Settings
+from beatwarp.sim.packing import NEUTRAL
+from beatwarp.sim.proofs.bench import Bench
 
 
 def source_rules(b: Bench, valid: Value, ready: Value, payload: Any) -> None:

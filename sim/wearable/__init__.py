@@ -4,6 +4,6 @@
 its pins. Time passes in both only while the host reads.
 """
 
-from .model import ModelWearable
+from beatwarp.sim.wearable.model import ModelWearable
 
 __all__ = ["ModelWearable"]

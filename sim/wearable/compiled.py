@@ -12,16 +12,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...cache import cached
-from ...errors import BeatwarpError
-from ...hw.wearable import Wearable
-from ...model.contract.config import CLOCK_HZ, GAP, SAMPLE_RATE_HZ, Config
-from ...model.contract.frames import ADC_ZERO, BAUD, SPI_CLOCKS_PER_BIT
-from ...model.contract.registers import ADDRESS, LINK_BASE
-from ...model.contract.settings import Settings
-from ..verilator import compile_model
-from ..verilog import digest, to_verilog
-from .model import as_converted
+from beatwarp.cache import cached
+from beatwarp.errors import BeatwarpError
+from beatwarp.hw.verilog import digest, to_verilog
+from beatwarp.hw.wearable import Wearable
+from beatwarp.model.contract.config import CLOCK_HZ, GAP, SAMPLE_RATE_HZ, Config
+from beatwarp.model.contract.frames import ADC_ZERO, BAUD, SPI_CLOCKS_PER_BIT
+from beatwarp.model.contract.registers import ADDRESS, LINK_BASE
+from beatwarp.model.contract.settings import Settings
+from beatwarp.sim.verilator import compile_model
+from beatwarp.sim.wearable.model import as_converted
 
 # What the board reaches into: to skip idle time, and for `preset`.
 _PUBLIC = {"UNTIL_SAMPLE": "adc.until_sample", "LINK_RAM": "link.engine.ram.undefined"}

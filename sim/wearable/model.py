@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.chip import Chip
-from ...model.contract.config import GAP, SAMPLE_RATE_HZ, Config
-from ...model.contract.frames import ADC_ZERO
-from ...model.contract.registers import Control
-from ...model.contract.settings import Settings
-from ...model.link import Core, Link
+from beatwarp.model.chip import Chip
+from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ, Config
+from beatwarp.model.contract.frames import ADC_ZERO
+from beatwarp.model.contract.registers import Control
+from beatwarp.model.contract.settings import Settings
+from beatwarp.model.link import Core, Link
 
 _CALL_SAMPLES = SAMPLE_RATE_HZ // 10
 """A call to the host comes at most this late."""

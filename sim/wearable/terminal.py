@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Self
 
-from ...device.port import Port
+from beatwarp.model.framing import Port
 
 _STEP_SECONDS = 0.05
 _REPLY_SECONDS = 0.1

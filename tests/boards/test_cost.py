@@ -9,7 +9,7 @@ from beatwarp.export import core_verilog
 from beatwarp.hw.array import DtwArray
 from beatwarp.model.contract.config import PAPERS, Config
 from beatwarp.model.contract.settings import Settings
-from bench._cycles import mean_scan_cycles, with_full_bank
+from benchmarks._cycles import mean_scan_cycles, with_full_bank
 from tests import recorded
 from tests.beats import demo_words
 

@@ -14,7 +14,7 @@ from beatwarp.model.contract.messages import EVENT
 from beatwarp.model.contract.rhythm import Rhythm
 from beatwarp.model.contract.settings import Settings
 from beatwarp.sim.wearable import ModelWearable
-from tests.beats import CONFIGS, demo_words
+from tests.beats import demo_words
 from tests.firmware.piped import (
     let_pass,
     logged_episodes,
@@ -24,6 +24,7 @@ from tests.firmware.piped import (
     spelled,
 )
 from tests.noisy_line import NoisyLine
+from tools.verification.cases import CONFIGS
 
 HOUR = 3600 * SAMPLE_RATE_HZ
 

@@ -10,7 +10,7 @@ from beatwarp.model.contract.log import PAGE_BYTES
 from beatwarp.model.contract.settings import Settings
 from beatwarp.sim.wearable import ModelWearable
 from tests.firmware.piped import Piped
-from tests.stand_in import StandInModel
+from tools.verification.stand_in import StandInModel
 
 
 def printed(program, argument):

@@ -8,7 +8,8 @@ from beatwarp.model.band import band
 from beatwarp.model.contract.config import Config
 from beatwarp.model.entropy import entropy
 from beatwarp.sim.bench import run_bench
-from tests.beats import CONFIGS, mixed_beats
+from tests.beats import mixed_beats
+from tools.verification.cases import CONFIGS
 
 CASES = CONFIGS | {
     "papers": replace(CONFIGS["papers"], slots=10, pes=2),

@@ -5,7 +5,8 @@ from beatwarp.hw.band import Band
 from beatwarp.model.contract.tables import entropy_bits
 from beatwarp.model.entropy import entropy
 from beatwarp.sim.bench import run_bench
-from tests.beats import CONFIGS, real_beats
+from tests.beats import real_beats
+from tools.verification.cases import CONFIGS
 
 
 @pytest.mark.parametrize("name", CONFIGS)

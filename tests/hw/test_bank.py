@@ -10,7 +10,8 @@ from beatwarp.model.contract.messages import Label
 from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
 from beatwarp.model.contract.timing import LONGEST_RR, WAIT_SAMPLES
 from beatwarp.sim.bench import run_bench
-from tests.beats import CONFIGS, awkward, demo_words
+from tests.beats import awkward, demo_words
+from tools.verification.cases import CONFIGS
 
 ADDRESSES = {register.name: register.address for register in CORE_REGISTERS + BANK_REGISTERS}
 EDGES = [0, 1, 5, 255, 256, 1023, 1024, 0x3FFF, 0x4000, 0x7FFF, 0x8000, 0xBFFF, 0xC000, 0xFFFF]

@@ -8,7 +8,8 @@ from beatwarp.model.contract.config import INPUT_MAX
 from beatwarp.model.contract.registers import ADDRESS
 from beatwarp.model.contract.settings import Settings
 from beatwarp.sim.bench import run_bench
-from tests.beats import CONFIGS, demo_words
+from tests.beats import demo_words
+from tools.verification.cases import CONFIGS
 
 SETTINGS = {
     "default": Settings(),

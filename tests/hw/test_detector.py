@@ -6,7 +6,8 @@ from beatwarp.model.contract.config import GAP, Config
 from beatwarp.model.contract.timing import flush_samples
 from beatwarp.model.filter import Filter, Filtered
 from beatwarp.sim.bench import run_bench
-from tests.beats import BEFORE_THE_WRAP, demo_words
+from tests.beats import demo_words
+from tools.verification.cases import BEFORE_THE_WRAP
 
 CONFIG = Config()
 

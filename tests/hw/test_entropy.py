@@ -4,7 +4,8 @@ import pytest
 from beatwarp.hw.entropy import Entropy
 from beatwarp.model.contract.config import Config
 from beatwarp.sim.bench import run_bench
-from tests.beats import CONFIGS, mixed_beats
+from tests.beats import mixed_beats
+from tools.verification.cases import CONFIGS
 
 CASES = CONFIGS | {
     "window over the beat": Config(beat_samples=8, entropy_window=30, bins=16),

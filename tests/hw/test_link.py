@@ -14,7 +14,7 @@ from beatwarp.model.contract.settings import Settings
 from beatwarp.model.framing import decode, encode
 from beatwarp.model.link import Link
 from beatwarp.sim.wearable.compiled import CompiledWearable, Gate
-from tests.stand_in import BEAT_LEVEL, StandIn, StandInModel
+from tools.verification.stand_in import BEAT_LEVEL, StandIn, StandInModel
 
 
 class Pair:

@@ -3,7 +3,8 @@ import pytest
 
 from beatwarp.hw.normaliser import Normaliser
 from beatwarp.sim.bench import run_bench
-from tests.beats import CONFIGS, awkward, real_windows
+from tests.beats import awkward, real_windows
+from tools.verification.cases import CONFIGS
 
 
 @pytest.mark.parametrize("name", CONFIGS)

@@ -18,7 +18,8 @@ from beatwarp.model.contract.settings import Settings
 from beatwarp.model.contract.timing import flush_samples
 from beatwarp.model.entropy import entropy
 from beatwarp.sim.bench import run_bench
-from tests.beats import BEFORE_THE_WRAP, CONFIGS, demo_words, real_beats, real_windows
+from tests.beats import demo_words, real_beats, real_windows
+from tools.verification.cases import BEFORE_THE_WRAP, CONFIGS
 
 CONFIG = Config()
 

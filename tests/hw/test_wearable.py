@@ -16,7 +16,7 @@ from beatwarp.model.framing import encode
 from beatwarp.sim.wearable.compiled import CompiledWearable, Gate
 from beatwarp.sim.wearable.model import as_converted
 from tests.beats import demo_words
-from tests.stand_in import BEAT_LEVEL, StandIn
+from tools.verification.stand_in import BEAT_LEVEL, StandIn
 
 CONFIG, SETTINGS = Config(), Settings()
 
@@ -82,7 +82,7 @@ def test_reset_bank_upload_and_replay():
 
 
 def test_awake_at_most_a_hundredth_of_the_time_with_a_full_bank():
-    from bench.link import awake_fraction
+    from benchmarks.link import awake_fraction
 
     assert 0.003 < awake_fraction(wake_level=1, seconds=4) <= 0.01
 

@@ -3,7 +3,7 @@ import pytest
 
 from beatwarp.hw.window import Window
 from beatwarp.sim.bench import run_bench
-from tests.beats import CONFIGS
+from tools.verification.cases import CONFIGS
 
 
 @pytest.mark.parametrize("name", ["default", "papers"])

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from beatwarp.model.chip import Chip
-from bench import fidelity
-from bench._integers import z_normalised
+from benchmarks import fidelity
+from benchmarks._integers import z_normalised
 from tests.beats import demo_words
 
 

@@ -12,7 +12,8 @@ from beatwarp.model.contract.config import Config
 from beatwarp.model.entropy import bin_numbers, entropy
 from beatwarp.model.nearest import nearest
 from beatwarp.model.normaliser import normalise
-from tests.beats import CONFIGS, mixed_beats, real_beats, real_windows
+from tests.beats import mixed_beats, real_beats, real_windows
+from tools.verification.cases import CONFIGS
 
 
 @pytest.mark.parametrize("config", [CONFIGS["default"], CONFIGS["papers"]])

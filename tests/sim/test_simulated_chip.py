@@ -9,7 +9,7 @@ from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import CLOCK_HZ, PAPERS, SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.settings import Settings
 from beatwarp.sim.chip import SimulatedChip
-from bench._cycles import with_full_bank
+from benchmarks._cycles import with_full_bank
 from tests.beats import demo_words
 from tests.databases import run
 from tests.hard_signals import hard_signals

@@ -65,4 +65,4 @@ def test_the_plan_names_tests_that_exist():
 
 @pytest.mark.slow
 def test_the_label_weights_are_those_that_training_gives(data):
-    assert "| DS1 |" in output("tools.train_labels", "--check")
+    assert "| DS1 |" in output("training.chip", "--check")

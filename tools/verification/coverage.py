@@ -18,11 +18,10 @@ from typing import Any
 import pytest
 
 from beatwarp.cache import cached
-from beatwarp.sim.verilog import digest, to_verilog
+from beatwarp.hw.verilog import digest, to_verilog
 from beatwarp.sim.wearable import compiled
-from bench._common import print_table
-
-from .designs import DESIGNS, FETCH, Rerun, program_words
+from tools.common import print_table
+from tools.verification.designs import DESIGNS, FETCH, Rerun, program_words
 
 TARGET = 0.98
 _WORD = "// a word of the program"

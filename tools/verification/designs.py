@@ -18,15 +18,15 @@ from beatwarp.hw.entropy import Entropy
 from beatwarp.hw.filter import Filter
 from beatwarp.hw.nearest import Nearest
 from beatwarp.hw.normaliser import Normaliser
+from beatwarp.hw.verilog import to_rtlil
 from beatwarp.hw.wearable import Wearable
 from beatwarp.hw.window import Window
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
 from beatwarp.sim import bench
-from beatwarp.sim.verilog import to_rtlil
 from beatwarp.sim.wearable import compiled
-from tests.beats import BEFORE_THE_WRAP, CONFIGS
-from tests.stand_in import StandIn
+from tools.verification.cases import BEFORE_THE_WRAP, CONFIGS
+from tools.verification.stand_in import StandIn
 
 DESIGNS: dict[str, Callable[[], Any]] = {
     "filter": Filter,

@@ -15,9 +15,8 @@ from typing import Any, NamedTuple
 
 from beatwarp.cache import cached
 from beatwarp.hw.engine.instructions import FIELD_BITS
-from beatwarp.sim.verilog import digest, yosys
-
-from .designs import FETCH, WEARABLES, program_words, rtlil
+from beatwarp.hw.verilog import digest, yosys
+from tools.verification.designs import FETCH, WEARABLES, program_words, rtlil
 
 SEED = 1
 SELECTOR = "BEATWARP_MUTANT"

@@ -19,10 +19,9 @@ from typing import Any
 
 import pytest
 
-from bench._common import print_table
-
-from .designs import DESIGNS, Rerun
-from .mutants import PARTS, SELECTOR, Mutant, mutants, mutated
+from tools.common import print_table
+from tools.verification.designs import DESIGNS, Rerun
+from tools.verification.mutants import PARTS, SELECTOR, Mutant, mutants, mutated
 
 TARGET = 0.95
 _HANG_SECONDS = 120

@@ -28,9 +28,8 @@ from beatwarp.model.contract.settings import Settings
 from beatwarp.model.contract.timing import flush_samples
 from beatwarp.recordings import chip_samples, open_recording
 from beatwarp.sim.chip import SimulatedChip
-from bench._common import DATA, print_table
-
-from .diagnosis import diagnose
+from tools.common import DATA, print_table
+from tools.verification.diagnosis import diagnose
 
 _DATABASES = {"mitdb": 48, "nstdb": 5}
 """The least number of records in each."""

@@ -12,7 +12,7 @@ from beatwarp.model.contract.settings import Settings
 from beatwarp.sim.wearable import ModelWearable
 from tests.beats import demo_words
 from tests.noisy_line import NoisyLine
-from tests.stand_in import BEAT_LEVEL, StandInModel
+from tools.verification.stand_in import BEAT_LEVEL, StandInModel
 
 
 def stand_in():
@@ -48,7 +48,7 @@ def test_ten_thousand_damaged_bytes_cause_no_wrong_or_missing_event():
 )
 def test_nor_do_they_at_the_pins(spi, faults, monkeypatch):
     from beatwarp.sim.wearable.compiled import CompiledWearable
-    from tests.stand_in import StandIn
+    from tools.verification.stand_in import StandIn
 
     if spi:  # its clock runs while the host waits, so no cycle of a wait can be skipped
         monkeypatch.setattr("beatwarp.device.device._WAITS_SECONDS", [0.015] * 16)

@@ -8,7 +8,7 @@ from beatwarp.recordings import Recording, open_recording
 from beatwarp.waves import measure
 from beatwarp.waves.results import variability_index
 from beatwarp.waves.windows import P_PEAK, QRS_END, QRS_ONSET, T_END
-from bench._waves import errors_ms, scored
+from benchmarks._waves import errors_ms, scored
 from tests.host.waves.drawn import QRS_ONSET_MS, T_END_MS, ecg, measured
 
 

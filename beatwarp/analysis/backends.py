@@ -1,0 +1,74 @@
+"""Streams a recording through the model, and through a backend that must agree with it."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from beatwarp.errors import BeatwarpError
+from beatwarp.model.chip import Chip
+from beatwarp.model.contract.messages import EVENT
+
+_CHUNK_SAMPLES = 1 << 17
+
+
+class Backend(Protocol):
+    """Another chip than the model, fresh from reset: the compiled RTL, or a board."""
+
+    name: str
+    chunk_samples: int
+    """About a tenth of a second's work."""
+
+    def write(self, address: int, value: int) -> None: ...
+    def process(self, words: NDArray[np.int16]) -> NDArray[np.void]: ...
+    def flush(self) -> NDArray[np.void]: ...
+    def figures(self) -> dict[str, Any]:
+        """What it counted in this run, for ``summary.json``."""
+
+
+def stream(
+    words: NDArray[np.int16],
+    model: Chip,
+    backend: Backend | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> NDArray[np.void]:
+    """The events of a whole recording. ``progress`` gets the samples done and their total."""
+    size = backend.chunk_samples if backend else _CHUNK_SAMPLES
+    parts, beats = [], 0
+    for first in [*range(0, len(words), size), None]:
+        chunk = None if first is None else words[first : first + size]
+        parts.append(_step(model, chunk))
+        if backend:
+            compare(_step(backend, chunk), parts[-1], backend.name, beats)
+        beats += len(parts[-1])
+        if progress and first is not None:
+            progress(min(first + size, len(words)), len(words))
+    return np.concatenate(parts)
+
+
+def _step(chip: Chip | Backend, chunk: NDArray[np.int16] | None) -> NDArray[np.void]:
+    return chip.flush() if chunk is None else chip.process(chunk)
+
+
+def compare(found: NDArray[np.void], wanted: NDArray[np.void], name: str, first: int = 0) -> None:
+    """Raises at the first event that is not the model's. ``first`` is the number of beat 0."""
+    if np.array_equal(found, wanted):
+        return
+    both = min(len(found), len(wanted))
+    index = int(np.argmax(np.append(found[:both] != wanted[:both], True)))
+    if index == len(found):
+        difference = f"it lacks the model's beat at chip sample {wanted[index]['sample']}"
+    elif index == len(wanted):
+        difference = f"the model has no beat at chip sample {found[index]['sample']}"
+    else:
+        ours, theirs = found[index], wanted[index]
+        field = next(field for field in EVENT.names or () if ours[field] != theirs[field])
+        difference = (
+            f"{field} is {ours[field]} and the model's is {theirs[field]}, "
+            f"at chip sample {theirs['sample']}"
+        )
+    raise BeatwarpError(
+        f"The {name} backend differs from the model at beat {first + index} ({difference}): "
+        "please report this with the recording."
+    )

@@ -1,0 +1,22 @@
+"""Runs the analyser on annotated records and scores what it says."""
+
+from collections.abc import Iterable
+
+from beatwarp.analysis.pipeline import analyse_recording
+from beatwarp.evaluation.database import AnnotatedRecord
+from beatwarp.evaluation.results import RecordScore, Results
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import Settings
+
+
+def evaluate(records: Iterable[AnnotatedRecord], config: Config, settings: Settings) -> Results:
+    """Each record starts with an empty bank, and the analyser sees none of its annotations."""
+    scores = []
+    for record in records:
+        beats = analyse_recording(record.recording, config=config, settings=settings).beats
+        live, second_look = (
+            record.score(beats.sample, labels) for labels in (beats.live_label, beats.label)
+        )
+        lead, paced = record.recording.lead, record.reference.paced
+        scores.append(RecordScore(record.name, lead, paced, live, second_look))
+    return Results(scores)

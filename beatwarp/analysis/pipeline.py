@@ -1,0 +1,66 @@
+"""From a recording to its beats."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from beatwarp.analysis.backends import Backend, stream
+from beatwarp.bank_file import StoredBank
+from beatwarp.beats import LETTERS, Analysis, Beats
+from beatwarp.configuration import check_chip
+from beatwarp.model.chip import Chip
+from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.settings import Settings
+from beatwarp.recordings import Recording, chip_samples
+from beatwarp.second_look import FamilyLabels, second_look
+
+
+def analyse(
+    signal: ArrayLike, fs: float, *, config: Config | None = None, settings: Settings | None = None
+) -> Beats:
+    """Finds and labels the beats of one ECG lead, with the chip's own arithmetic.
+
+    ``signal`` may have any unit, and NaN where samples are missing. ``fs`` is its rate in hertz.
+    """
+    recording = Recording.from_array(signal, fs)
+    return analyse_recording(recording, config=config, settings=settings).beats
+
+
+def analyse_recording(
+    recording: Recording,
+    *,
+    config: Config | None = None,
+    settings: Settings | None = None,
+    bank: StoredBank | None = None,
+    labels: FamilyLabels | None = None,
+    backend: Backend | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Analysis:
+    """The model always runs. A ``backend`` runs beside it, and must give the same events."""
+    config, settings = config or Config(), settings or Settings()
+    check_chip(config, settings)
+    signal, model = chip_samples(recording), Chip(config, settings)
+    for address, value in bank.writes() if bank else ():
+        model.write(address, value)
+        if backend:
+            backend.write(address, value)
+    events = stream(signal.words, model, backend, progress)
+
+    examples = bank.examples if bank else None
+    others = (chip_samples(lead).words for lead in recording.other_leads())
+    verdict = second_look(events, signal.words, examples=examples, other_leads=others)
+    samples = signal.input_sample(events["sample"])
+    beats = Beats(
+        sample=samples,
+        time_s=samples / recording.fs,
+        live_label=LETTERS[events["label"]],
+        label=LETTERS[labels.apply(verdict.family, verdict.label) if labels else verdict.label],
+        family=verdict.family,
+        distance=events["distance"].copy(),
+    )
+    counted: dict[str, Any] = {"backend": "model"}
+    if backend:
+        # `stream` has raised at the first mismatch, if there was one.
+        counted = {"backend": backend.name, "mismatches": 0, **backend.figures()}
+    return Analysis(beats, events, signal, recording, config, settings, bank, counted)

@@ -1,0 +1,87 @@
+"""beatwarp prune"""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from beatwarp.cli.options import DEFAULT_OUT, Fs, Lead, Out, Seconds, Start, say
+from beatwarp.errors import BeatwarpError
+
+RESULTS = ("kept.txt", "prune.csv")
+
+Folder = Annotated[
+    Path, typer.Argument(metavar="FOLDER", help="The recordings. None is changed or deleted.")
+]
+Keep = Annotated[int, typer.Option("--keep", metavar="COUNT", help="How many recordings to keep.")]
+MinQuality = Annotated[
+    float,
+    typer.Option("--min-quality", metavar="0..1", help="Keep no recording of lower quality."),
+]
+
+
+def command(
+    folder: Folder,
+    keep: Keep,
+    min_quality: MinQuality = 0.0,
+    lead: Lead = None,
+    fs: Fs = None,
+    start: Start = 0.0,
+    seconds: Seconds = None,
+    out: Out = DEFAULT_OUT,
+) -> None:
+    """Choose a diverse subset of a folder's recordings, by their mean morphological entropy."""
+    from rich.console import Console
+    from rich.progress import track
+
+    from beatwarp.analysis.assessing import Candidate, assess
+    from beatwarp.output import results_folder, write_csv
+    from beatwarp.recordings import recordings_in
+    from beatwarp.recordings.opening import locate_folder
+    from beatwarp.screening.pruning import diverse_subset
+
+    if not 0 <= min_quality <= 1:
+        raise BeatwarpError(f"--min-quality cannot be {min_quality:g}: give a number from 0 to 1.")
+    if not (found := locate_folder(folder)):
+        raise BeatwarpError(f"{folder} is not a folder: name a folder of recordings.")
+    paths = [path for path in recordings_in(found, out) if path.name not in RESULTS]
+    if not 1 <= keep <= len(paths):
+        raise BeatwarpError(
+            f"Cannot keep {keep} of the {len(paths)} files in {folder}: "
+            f"give --keep from 1 to {len(paths)}."
+        )
+
+    with results_folder(out) as draft:
+        console = Console(stderr=True)
+        rows = [
+            assess(path, lead=lead, fs=fs, start=start, seconds=seconds, min_quality=min_quality)
+            for path in track(
+                paths, "Measuring", console=console, transient=True, disable=not console.is_terminal
+            )
+        ]
+        usable = [row for row in rows if not row.problem]
+        left_out = [row for row in rows if row.problem]
+        say(*(f"Left out {row.recording}. {row.problem}" for row in left_out[:5]))
+        if len(usable) < keep:
+            raise BeatwarpError(
+                f"Only {len(usable)} of the {len(rows)} files can be used, fewer than {keep}: "
+                "lower --keep, or mend what is listed above."
+            )
+        chosen = diverse_subset([row.mean_mee for row in usable], keep)
+        ranks = {usable[index].recording: rank for rank, index in enumerate(chosen, 1)}
+        recordings, *others = zip(*rows, strict=True)
+        write_csv(
+            draft / "prune.csv",
+            {
+                "recording": recordings,
+                "kept": [name in ranks for name in recordings],
+                "rank": [ranks.get(name) for name in recordings],
+                **dict(zip(Candidate._fields[1:], others, strict=True)),
+            },
+        )
+        (draft / "kept.txt").write_bytes(b"".join(os.fsencode(name) + b"\n" for name in ranks))
+    say(
+        f"Kept {keep:,} of {len(usable):,} recordings. Files left out: {len(left_out):,}.",
+        f"Wrote {', '.join(RESULTS)} in {out}.",
+    )

@@ -1,0 +1,69 @@
+"""WFDB annotation files in MIT format.
+
+``wfdb.wrann`` refuses an empty list, and any name with a space or a dot, so we encode them here.
+"""
+
+import struct
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+ANNOTATOR = "bw"
+"""The extension of our annotation files."""
+
+# A symbol's position is its code; a space is a code without one.
+_SYMBOLS = ' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'
+_CODES = {symbol: code for code, symbol in enumerate(_SYMBOLS) if symbol != " "}
+_SKIP, _NUMBER, _AUX = 59, 60, 63
+_SHORT_MAX, _SKIP_MAX = 1023, 2**31 - 1
+
+
+def write_annotations(
+    path: str | Path,
+    samples: ArrayLike,
+    symbols: Iterable[str],
+    fs: float,
+    *,
+    aux: Iterable[str] | None = None,
+    numbers: ArrayLike | None = None,
+) -> None:
+    """Writes marks in order of time, to exactly ``path``.
+
+    ``aux`` is a text for each mark (such as the rhythm ``(AFIB``), ``numbers`` its ``num`` field,
+    from -128 to 127.
+    """
+    times = np.asarray(samples, np.int64).tolist()
+    texts = [""] * len(times) if aux is None else aux
+    nums = [0] * len(times) if numbers is None else np.asarray(numbers).tolist()
+    data = bytearray(_word(_CODES['"'], 0) + _text(f"## time resolution: {fs:.12g}"))
+    # A step back, then an empty mark, ends the definitions at time 0.
+    data += _skip(-1) + _word(0, 1)
+    now = number_before = 0
+    marks = sorted(zip(times, symbols, texts, nums, strict=True), key=lambda mark: mark[0])
+    for time, symbol, text, number in marks:
+        step, now = time - now, time
+        while not 0 <= step <= _SHORT_MAX:
+            data += _skip(min(step, _SKIP_MAX))
+            step -= min(step, _SKIP_MAX)
+        data += _word(_CODES[symbol], step)
+        if number != number_before:
+            data += _word(_NUMBER, number & 0xFF)
+            number_before = number
+        if text:
+            data += _text(text)
+    Path(path).write_bytes(data + _word(0, 0))
+
+
+def _word(code: int, value: int) -> bytes:
+    return struct.pack("<H", code << 10 | value)
+
+
+def _skip(samples: int) -> bytes:
+    return _word(_SKIP, 0) + struct.pack("<hH", samples >> 16, samples & 0xFFFF)
+
+
+def _text(text: str) -> bytes:
+    data = text.encode("latin-1", "replace")[:255]
+    return _word(_AUX, len(data)) + data + b"\0" * (len(data) % 2)

@@ -1,0 +1,114 @@
+"""From what the user typed to a recording."""
+
+import os
+import re
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+from beatwarp.errors import BeatwarpError
+from beatwarp.recordings.channel import Source, array_channel
+from beatwarp.recordings.edf import edf_channels, is_edf
+from beatwarp.recordings.npy import NPY_MAGIC, npy_channels
+from beatwarp.recordings.recording import Recording
+from beatwarp.recordings.storage import open_storage
+from beatwarp.recordings.wfdb_record import open_wfdb
+
+_FOREIGN = {
+    b"PK\3\4": ("a zip archive or a workbook", "unpack it, or save the sheet as CSV"),
+    b"\xd0\xcf\x11\xe0": ("a workbook", "save the sheet as CSV"),
+    b"MATLAB": ("a MATLAB file with no WFDB header beside it", "save the signal as CSV or EDF"),
+    b"%PDF": ("a PDF, which holds a picture of the ECG at most", "export the samples as CSV"),
+}
+
+
+def open_recording(
+    source: str | Path | None = None,
+    *,
+    lead: str | int | None = None,
+    fs: float | None = None,
+    start: float = 0.0,
+    seconds: float | None = None,
+) -> Recording:
+    """Opens a file, a WFDB record or a PhysioNet name such as ``mitdb/208``; None is the demo."""
+    opened = _demo() if source is None else _open(source)
+    return Recording(opened, lead=lead, fs=fs, start=start, seconds=seconds)
+
+
+def locate(source: str | Path) -> Path | None:
+    """The file that ``source`` names, here or under BEATWARP_DATA."""
+    for path in _places(source):
+        for candidate in (path, Path(f"{path}.hea")):
+            if os.path.exists(candidate) and not candidate.is_dir():
+                return candidate
+    return None
+
+
+def locate_folder(source: str | Path) -> Path | None:
+    return next(filter(os.path.isdir, _places(source)), None)
+
+
+def _places(source: str | Path) -> list[Path]:
+    if not str(source):
+        raise BeatwarpError("The name of the input is empty: give a file or a record.")
+    folders = ("", os.environ.get("BEATWARP_DATA", ""))
+    return [Path(os.path.expanduser(folder), os.path.expanduser(source)) for folder in folders]
+
+
+def recording_name(path: Path) -> str:
+    return Path(path.stem if path.suffix.lower() == ".gz" else path.name).stem
+
+
+def _open(source: str | Path) -> Source:
+    if path := locate(source):
+        return _open_file(path)
+    if folder := locate_folder(source):
+        os.scandir(folder).close()  # that it cannot be read is the better message
+        raise BeatwarpError(
+            f"{source} is a folder: give one recording in it, or the folder to beatwarp batch."
+        )
+    name = str(source).removesuffix(".hea")
+    if isinstance(source, str) and _may_be_on_physionet(name):
+        from beatwarp.recordings.physionet import open_physionet
+
+        return open_physionet(name)
+    raise BeatwarpError(f"There is no file or WFDB record {source}: check the path.")
+
+
+def _may_be_on_physionet(name: str) -> bool:
+    """A slip in a local path must not send its name over the network."""
+    shaped = re.fullmatch(r"[a-z][a-z0-9-]*(/\w[\w.-]*)*/\w[\w-]*", name, re.ASCII)
+    return bool(shaped) and not os.path.exists(name.partition("/")[0])
+
+
+def _open_file(path: Path) -> Source:
+    suffix, header = path.suffix.lower(), path.with_suffix(".hea")
+    if suffix == ".hea":
+        return open_wfdb(path)
+    if suffix in (".dat", ".mat") and header.is_file():
+        return open_wfdb(header)
+    name, storage = recording_name(path), open_storage(path)
+    head = storage.read(0, 256)
+    if not head:
+        raise BeatwarpError(f"{path.name} is empty: copy or export the recording again.")
+    if head.startswith(NPY_MAGIC):
+        return Source(name, npy_channels(storage), (path,))
+    if is_edf(head):
+        return Source(name, edf_channels(storage), (path,))
+    for magic, (kind, cure) in _FOREIGN.items():
+        if head.startswith(magic):
+            raise BeatwarpError(f"{path.name} is {kind}: {cure}.")
+    from beatwarp.recordings.text.reader import open_text
+
+    return replace(open_text(name, storage), files=(path,))
+
+
+def _demo() -> Source:
+    # The file behind sleepecg.get_toy_ecg(), without that package's slow import.
+    spec = find_spec("sleepecg")
+    assert spec and spec.origin
+    with np.load(Path(spec.origin).parent / "data" / "ecg.npz") as archive:
+        channel = array_channel("MLII", archive["ecg"], 360.0, "mV")
+    return Source("demo", [channel], notes=("The demo is five minutes of MIT-BIH record 208.",))

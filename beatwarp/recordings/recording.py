@@ -1,0 +1,145 @@
+"""One lead of a recording, over a chosen stretch, read on demand."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from beatwarp.errors import BeatwarpError
+from beatwarp.recordings.channel import Floats, Source, array_channel, millivolts_per
+from beatwarp.recordings.leads import choose_lead, is_ecg
+from beatwarp.recordings.limits import check_duration, check_rate
+
+
+class Recording:
+    """One lead of a file or an array. Samples are read only when they are asked for.
+
+    Attributes
+    ----------
+    name : the file's name without its ending
+    path : the file (a WFDB record's header), or None for the demo ECG and for arrays
+    files : every file that the samples come from
+    lead, leads : the name of this signal, and of all signals in the file
+    fs : the sampling rate in hertz
+    samples_per_frame : 1, or more for the faster signals of a WFDB record with several rates
+    unit : the file's own word for its unit, or ""
+    in_millivolts : whether that unit is a voltage, so that ``read`` gives mV
+    first_sample, samples : where the selection starts in the input, and its length
+    notes : sentences on what was chosen for the user
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        *,
+        lead: str | int | None = None,
+        fs: float | None = None,
+        start: float = 0.0,
+        seconds: float | None = None,
+    ) -> None:
+        self._source, self._selection = source, (fs, start, seconds)
+        self._channel, notes = choose_lead(source, lead)
+        self.name = source.name
+        self.files = source.files
+        self.path: Path | None = source.files[0] if source.files else None
+        self.lead = self._channel.name
+        self.leads = tuple(channel.name for channel in source.channels)
+        self.unit = self._channel.unit
+        self._millivolts = millivolts_per(self.unit)
+        self.in_millivolts = self._millivolts is not None
+        self.notes = [*source.notes, *notes]
+        self.samples_per_frame = self._channel.samples_per_frame
+        self.fs = self._rate(fs)
+        check_duration(self.name, self._channel.samples / self.fs)
+        self.first_sample, self.samples = self._select(start, seconds)
+        self.read(0, 1)  # a missing or cut-off signal file shows now, not half-way through a run
+
+    @classmethod
+    def from_array(cls, signal: ArrayLike, fs: float) -> "Recording":
+        """A lead in any unit, with NaN or a mask where samples are missing. It is not copied."""
+        try:
+            values = np.asanyarray(signal)
+            if values.dtype.kind == "O":
+                values = values.astype(np.float64)
+            fs = float(fs)
+        except (TypeError, ValueError):
+            raise BeatwarpError(
+                "The signal or its rate is not numeric: pass an array of samples and hertz."
+            ) from None
+        if values.dtype.kind not in "iuf":
+            raise BeatwarpError(f"The signal holds {values.dtype} values: pass real numbers.")
+        if values.ndim == 0 or sum(size != 1 for size in values.shape) > 1:
+            raise BeatwarpError(
+                f"The signal has shape {values.shape}: pass one lead, as in signal[:, 0]."
+            )
+        check_rate(fs, "pass the true rate in hertz as fs")
+        return cls(Source("signal", [array_channel("ECG", values.reshape(-1), fs)]))
+
+    def with_lead(self, lead: str | int) -> "Recording":
+        """The same stretch of another signal in the file."""
+        fs, start, seconds = self._selection
+        return Recording(self._source, lead=lead, fs=fs, start=start, seconds=seconds)
+
+    def other_leads(self) -> Iterator["Recording"]:
+        """The file's further ECG leads at the same rate, as far as they can be read."""
+        for position, channel in enumerate(self._source.channels):
+            if channel is not self._channel and channel.fs == self._channel.fs and is_ecg(channel):
+                try:
+                    other = self.with_lead(position)
+                except BeatwarpError:
+                    continue
+                yield other
+
+    def read(self, first: int = 0, count: int | None = None) -> Floats:
+        """Samples from ``first`` of the selection, as far as it reaches. NaN is missing."""
+        stop = self.samples if count is None else min(first + count, self.samples)
+        first = max(first, 0)
+        if stop <= first:
+            return np.empty(0)
+        values = self._channel.read(self.first_sample + first, stop - first)
+        if self._millivolts not in (None, 1.0):
+            with np.errstate(over="ignore"):
+                values = values * self._millivolts
+        infinite = np.isinf(values)
+        return np.where(infinite, np.nan, values) if infinite.any() else values
+
+    def chunks(self, size: int = 1 << 20) -> Iterator[Floats]:
+        """The whole selection, ``size`` samples at a time."""
+        for first in range(0, self.samples, size):
+            yield self.read(first, size)
+
+    def beside(self, extension: str) -> Path | None:
+        """Where the record's file with this extension belongs. PhysioNet's is downloaded."""
+        if self.path is None:
+            return None
+        name = f"{self.name}.{extension}"
+        return self._source.fetch(name) if self._source.fetch else self.path.parent / name
+
+    def _rate(self, given: float | None) -> float:
+        stated = self._channel.fs
+        fs = stated if given is None else given
+        if fs is None:
+            raise BeatwarpError(
+                f"{self.name} {self._source.no_rate}: add --fs with the rate in hertz."
+            )
+        check_rate(fs)
+        if stated is not None and abs(fs - stated) > 1e-3 * fs:
+            self.notes.append(f"--fs {fs:g} replaces the file's own rate of {stated:g} Hz.")
+        return float(fs)
+
+    def _select(self, start: float, seconds: float | None) -> tuple[int, int]:
+        total = self._channel.samples
+        if not start >= 0:
+            raise BeatwarpError(f"--start is {start:g}: give a time in seconds from 0 up.")
+        first = round(min(start * self.fs, total))
+        if start and first == total:
+            raise BeatwarpError(
+                f"--start {start:g} is past the end of {self.name}: "
+                f"give less than {total / self.fs:g} seconds."
+            )
+        if seconds is None:
+            return first, total - first
+        if not seconds * self.fs >= 1:
+            raise BeatwarpError(f"--seconds {seconds:g} holds no sample: give a longer time.")
+        return first, round(min(seconds * self.fs, total - first))

@@ -1,0 +1,131 @@
+"""Everything that the page shows. Its times are seconds from the start of the input."""
+
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from beatwarp.model.contract import rhythm as limits
+from beatwarp.model.contract.config import COUNTS_PER_MV, SAMPLE_RATE_HZ
+from beatwarp.report.ecg import gaps, pack_ecg, spread
+from beatwarp.report.gallery import pack_gallery
+from beatwarp.report.matches import pack_matches
+from beatwarp.report.packing import pack
+from beatwarp.report.rhythm import RhythmFigures, label_numbers, rhythm_figures
+from beatwarp.screening import Screening
+from beatwarp.second_look import labels_file
+
+if TYPE_CHECKING:
+    from beatwarp.beats import Analysis
+    from beatwarp.waves import Waves
+
+FORMAT, VERSION = "beatwarp-report", 1
+
+
+def content(
+    analysis: "Analysis", screening: Screening, waves: "Waves | None", notes: Sequence[str]
+) -> dict[str, Any]:
+    recording, signal, samples = analysis.recording, analysis.signal, analysis.events["sample"]
+    start_s = recording.first_sample / recording.fs
+    rhythm, gallery = rhythm_figures(analysis, screening.noisy), pack_gallery(analysis)
+    starts = np.searchsorted(samples, [episode.start for episode in rhythm.episodes])
+    notable = [*gallery["typical"], *starts[spread(len(starts))]]
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "beatwarp": version("beatwarp"),
+        "backend": analysis.backend["backend"],
+        "labels_file": {"format": labels_file.FORMAT, "version": labels_file.VERSION},
+        "recording": {
+            "name": recording.name,
+            "lead": recording.lead,
+            "fs": recording.fs,
+            "start_s": start_s,
+            "seconds": recording.samples / recording.fs,
+            "in_millivolts": recording.in_millivolts,
+            "gain": signal.gain,
+            "notes": [*notes, *recording.notes, *signal.notes],
+        },
+        "chip": {"hz": SAMPLE_RATE_HZ, "counts_per_mv": COUNTS_PER_MV},
+        "ecg": pack_ecg(signal.words, samples[notable].tolist()),
+        "gaps": pack(start_s + gaps(signal.words) / SAMPLE_RATE_HZ, 1e-4),
+        "noise": pack(screening.noisy_stretches / recording.fs, 1e-4),
+        "beats": _beats(analysis, screening, rhythm),
+        "rhythm": _rhythm(rhythm, starts.tolist()),
+        "gallery": gallery,
+        "matches": pack_matches(analysis, notable),
+        "screening": _screening(screening),
+        "waves": _waves(waves, signal.gain) if waves else None,
+    }
+
+
+def _beats(analysis: "Analysis", screening: Screening, rhythm: RhythmFigures) -> dict[str, Any]:
+    beats = analysis.beats
+    return {
+        "sample": pack(beats.sample),
+        "label": pack(label_numbers(beats.label)),
+        "live_label": pack(label_numbers(beats.live_label)),
+        "family": pack(beats.family),
+        "distance": pack(beats.distance),
+        "founded": pack(analysis.events["founded"]),
+        "stray": pack(analysis.events["stray"]),
+        "noisy": pack(screening.noisy),
+        "rr_s": pack(rhythm.rr_s, 1 / SAMPLE_RATE_HZ),
+        "rate_bpm": pack(rhythm.rate_bpm, 0.1),
+    }
+
+
+def _rhythm(rhythm: RhythmFigures, first_beats: list[int]) -> dict[str, Any]:
+    return {
+        "heart_rate_bpm": rhythm.summary()["heart_rate_bpm"],
+        "episodes": [
+            (episode.kind.name.lower(), first, first + episode.beats - 1)
+            for episode, first in zip(rhythm.episodes, first_beats, strict=True)
+        ],
+        "pause_s": limits.PAUSE_SAMPLES / SAMPLE_RATE_HZ,
+        "slow_bpm": limits.SLOW_BPM,
+        "fast_bpm": limits.FAST_BPM,
+        "rate_intervals": limits.RATE_INTERVALS,
+        "run_beats": limits.RUN_BEATS,
+        "bigeminy_v_beats": limits.BIGEMINY_V_BEATS,
+    }
+
+
+def _screening(screening: Screening) -> dict[str, Any]:
+    # The threshold below which each beat is flagged. Rounded up, it flags the very same beats at
+    # every position of the slider.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        flagged_below = np.nan_to_num(screening.fluctuation / screening.threshold_scale, posinf=1e3)
+    return {
+        "threshold": screening.threshold,
+        "flagged_below_percent": pack(np.ceil(100 * flagged_below.clip(max=1e3))),
+        "flagged": pack(screening.flagged),
+        **{
+            name: pack(values := getattr(screening, name), np.abs(values).max(initial=1e-9) / 2000)
+            for name in ("mee", "reference", "bandwidth_entropy", "wavelet_entropy")
+        },
+    }
+
+
+def _waves(waves: "Waves", gain: float) -> dict[str, Any]:
+    templates, marks_ms = waves.templates, (waves.marks.T - waves.sample) * 1000 / waves.fs
+    return {
+        "summary": waves.summary(),
+        "marks_ms": [pack(column) for column in marks_ms],
+        "qt_ms": pack(np.where(waves.normal, waves.qt_ms, np.nan)),
+        "qtc_ms": pack(np.where(waves.normal, waves.qtc_fridericia_ms, np.nan)),
+        "template": pack(waves.template),
+        "times_ms": templates[0].times_ms if templates else [],
+        "shapes": pack([template.shape * gain for template in templates]),
+        "templates": [
+            {
+                "family": template.family,
+                "time_s": template.sample / waves.fs,
+                "beats": template.beats,
+                "marks_ms": template.marks_ms.round(1),
+                "source": template.source,
+            }
+            for template in templates
+        ],
+    }

@@ -1,0 +1,72 @@
+"""The signal itself, in blocks that the page unpacks when it shows them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ
+from beatwarp.report.packing import Packed, pack
+
+BLOCK_SAMPLES = 60 * SAMPLE_RATE_HZ
+BUDGET_BYTES = 14_000_000
+_GRADES = ((1, 1), (1, 2), (1, 4), (2, 2), (2, 4), (2, 8))
+"""Decimation, and step in the chip's counts, from exact to coarse."""
+_HALF_BAND = np.array([-1, 0, 9, 16, 9, 0, -1]) / 32
+_PROBES = 32
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def pack_ecg(words: NDArray[np.int16], wanted: Iterable[int]) -> dict[str, Any]:
+    """At the finest grade that fits the budget.
+
+    If none does, blocks are left out: last of all those with a ``wanted`` sample.
+    """
+    count = -(-len(words) // BLOCK_SAMPLES)
+    order = spread(count).tolist()
+    probes = order[:_PROBES]
+    for grade in _GRADES:
+        size = sum(len(_block(words, number, *grade)["data"]) for number in probes)
+        if size * count <= BUDGET_BYTES * len(probes):
+            break
+    first = {sample // BLOCK_SAMPLES for sample in wanted}
+    blocks: list[Packed | None] = [None] * count
+    room = 1.15 * BUDGET_BYTES  # the probes may have been quieter than the rest
+    for number in sorted(order, key=lambda number: number not in first):
+        blocks[number] = block = _block(words, number, *grade)
+        room -= len(block["data"])
+        if room < 0:
+            break
+    return {
+        "hz": SAMPLE_RATE_HZ / grade[0],
+        "step": grade[1],
+        "block_samples": BLOCK_SAMPLES // grade[0],
+        "blocks": blocks,
+    }
+
+
+def spread(count: int) -> NDArray[np.intp]:
+    """The numbers below ``count``, in an order whose every beginning covers them evenly."""
+    return np.argsort(np.arange(count) * _GOLDEN % 1)
+
+
+def cut(words: NDArray[np.int16], indices: NDArray[np.int64]) -> NDArray[np.float64]:
+    """NaN in a gap. The signal's ends are held."""
+    values = words.take(indices, mode="clip")
+    return np.where(values == GAP, np.nan, values)
+
+
+def gaps(words: NDArray[np.int16]) -> NDArray[np.intp]:
+    """The first sample and the end of each, one a row."""
+    return np.flatnonzero(np.diff(words == GAP, prepend=False, append=False)).reshape(-1, 2)
+
+
+def _block(words: NDArray[np.int16], number: int, decimation: int, step: int) -> Packed:
+    first = number * BLOCK_SAMPLES
+    end = min(first + BLOCK_SAMPLES, len(words))
+    if decimation == 1:
+        return pack(cut(words, np.arange(first, end)), step)
+    reach = len(_HALF_BAND) // 2
+    values = cut(words, np.arange(first - reach, end + reach))
+    return pack(np.convolve(values, _HALF_BAND, "valid")[::decimation], step)

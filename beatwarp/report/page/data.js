@@ -1,0 +1,106 @@
+// The report's data, which beatwarp/report/content.py writes, and look-ups in it.
+
+const report = JSON.parse(document.getElementById("data").textContent);
+const { recording, beats } = report;
+recording.end_s = recording.start_s + recording.seconds;
+
+/** The inverse of `pack` in packing.py. */
+async function unpack({ step, planes, data }) {
+  const text = atob(data);
+  const deflated = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) deflated[i] = text.charCodeAt(i);
+  const stream = new Response(deflated).body.pipeThrough(new DecompressionStream("deflate"));
+  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
+  const values = new Float64Array(bytes.length / planes);
+  for (let i = 0, level = 0; i < values.length; i++) {
+    let code = 0;
+    for (let plane = planes; plane--;) code = code * 256 + bytes[plane * values.length + i];
+    level += code % 2 ? (code - 1) / 2 : -code / 2;
+    values[i] = code ? level * step : NaN;
+  }
+  return values;
+}
+
+/** Unpacks every array in place, except the ECG's blocks. */
+async function unpackAll(parent) {
+  const entries = Object.entries(parent).filter(([, value]) => value instanceof Object);
+  await Promise.all(
+    entries.map(async ([key, value]) => {
+      if (value.planes) parent[key] = await unpack(value);
+      else if (value !== report.ecg) await unpackAll(value);
+    }),
+  );
+}
+
+async function loadReport() {
+  await unpackAll(report);
+  beats.count = beats.sample.length;
+  beats.time_s = beats.sample.map((sample) => sample / recording.fs);
+  report.noise = rows(report.noise, 2);
+  report.gaps = rows(report.gaps, 2);
+  report.episodes = report.rhythm.episodes.map(([kind, first, last]) => {
+    const [start, end] = [beats.time_s[first], beats.time_s[last]];
+    return { kind, first, last, start, end };
+  });
+}
+
+const unpackedBlocks = new Map();
+
+/** The ECG from sample `first` to `end`, in the chip's counts. NaN where there is none. */
+async function readEcg(first, end) {
+  const { blocks, block_samples: size } = report.ecg;
+  const values = new Float64Array(end - first).fill(NaN);
+  if (unpackedBlocks.size > 50) unpackedBlocks.clear();
+  for (let number = Math.floor(first / size); number * size < end; number++) {
+    if (!blocks[number]) continue;
+    if (!unpackedBlocks.has(number)) unpackedBlocks.set(number, unpack(blocks[number]));
+    const [block, offset] = [await unpackedBlocks.get(number), number * size - first];
+    values.set(block.subarray(Math.max(-offset, 0), values.length - offset), Math.max(offset, 0));
+  }
+  return values;
+}
+
+const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
+const row = (values, index, length) => values.subarray(index * length, (index + 1) * length);
+const rows = (values, length) =>
+  Array.from({ length: values.length / length }, (_, index) => row(values, index, length));
+const totalSeconds = (spans) => spans.reduce((sum, [start, end]) => sum + end - start, 0);
+
+/** The first index of `sorted` whose value is not below `value`. */
+function bisect(sorted, value) {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function beatNear(time) {
+  const after = Math.min(bisect(beats.time_s, time), beats.count - 1);
+  return time - beats.time_s[after - 1] < beats.time_s[after] - time ? after - 1 : after;
+}
+
+function beatsWhere(test) {
+  const found = [];
+  for (let beat = 0; beat < beats.count; beat++) if (test(beat)) found.push(beat);
+  return found;
+}
+
+/** Of the finite values. NaN if there are none. */
+function quantiles(values, ...shares) {
+  const sorted = Float64Array.from(values).sort(); // NaN sorts last
+  const count = bisect(sorted, Infinity);
+  return shares.map((share) => sorted[Math.round(share * (count - 1))] ?? NaN);
+}
+
+/** The item with the lowest finite cost, if there is one. */
+function cheapest(items, cost) {
+  let [best, lowest] = [undefined, Infinity];
+  for (const item of items) {
+    const value = cost(item);
+    if (value < lowest) [best, lowest] = [item, value];
+  }
+  return best;
+}

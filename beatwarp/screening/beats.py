@@ -1,0 +1,69 @@
+"""Cuts filtered beats out of a signal, a block at a time, and measures them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.signal import butter, sosfilt
+
+from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ
+from beatwarp.screening.entropy import Entropies, entropies
+
+HIGH_PASS_HZ = 1.0
+LOW_PASS_HZ = 35.0
+REACH_SAMPLES = round(0.4 * SAMPLE_RATE_HZ)
+BLOCK_SAMPLES = 600 * SAMPLE_RATE_HZ
+SETTLE_SAMPLES = 8 * SAMPLE_RATE_HZ
+"""The filter forgets its start in this time, so blocks leave no trace in the beats."""
+
+
+def cut_beats(
+    words: NDArray[np.int16], centres: NDArray[np.int64], high_pass_hz: float = HIGH_PASS_HZ
+) -> Iterator[NDArray[np.float64]]:
+    """Blocks of beats, one a row, from R − 0.4 s to R + 0.4 s. ``centres`` are in order.
+
+    The filter is causal on purpose: it turns the area of a wide QRS into an undershoot,
+    which moves the entropy of a ventricular beat further than a zero-phase filter does.
+    """
+    sections = np.vstack(
+        [
+            butter(2, high_pass_hz, "highpass", fs=SAMPLE_RATE_HZ, output="sos"),
+            butter(2, LOW_PASS_HZ, "lowpass", fs=SAMPLE_RATE_HZ, output="sos"),
+        ]
+    )
+    for block in np.split(centres, np.flatnonzero(np.diff(centres // BLOCK_SAMPLES)) + 1):
+        if len(block):
+            first = block[0] - REACH_SAMPLES - SETTLE_SAMPLES
+            signal = _bridged(words, first, block[-1] + REACH_SAMPLES)
+            filtered = sosfilt(sections, signal - signal[0])
+            windows = np.lib.stride_tricks.sliding_window_view(filtered, 2 * REACH_SAMPLES)
+            yield windows[block - REACH_SAMPLES - first]
+
+
+def _bridged(words: NDArray[np.int16], first: int, end: int) -> NDArray[np.float64]:
+    """The samples from ``first`` to ``end``: a line across each gap, level past the edges."""
+    part = words[max(first, 0) : max(end, 0)]
+    if len(part) and (part != GAP).all():
+        before = max(-first, 0)
+        return np.pad(part, (before, end - first - before - len(part)), "edge").astype(np.float64)
+    present = np.flatnonzero(part != GAP)
+    if not len(present):
+        return np.zeros(end - first)
+    return np.interp(np.arange(first, end), present + max(first, 0), part[present])
+
+
+def measure_beats(
+    words: NDArray[np.int16], centres: NDArray[np.int64], high_pass_hz: float = HIGH_PASS_HZ
+) -> Entropies:
+    """The entropies of the beats, whichever way round the electrodes were.
+
+    Bandwidth entropy is low for an upright beat and high for an inverted one, so the
+    recording is taken in the polarity that gives the lower median.
+    """
+    both = np.zeros((2, len(Entropies._fields), len(centres)))
+    first = 0
+    for beats in cut_beats(words, centres, high_pass_hz):
+        both[:, :, first : first + len(beats)] = entropies(beats), entropies(-beats)
+        first += len(beats)
+    polarity = np.median(both[:, 0], axis=1).argmin() if len(centres) else 0
+    return Entropies(*both[polarity])

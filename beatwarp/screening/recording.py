@@ -1,0 +1,100 @@
+"""Screens an analysed recording: entropies, flags and quality, beat by beat."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from beatwarp.errors import BeatwarpError
+from beatwarp.screening.beats import measure_beats
+from beatwarp.screening.flags import FLAG_RULE, fluctuation_ratio, threshold_scale
+from beatwarp.screening.quality import NOISY_BELOW, beat_quality, noisy_stretches, recording_quality
+
+if TYPE_CHECKING:
+    from beatwarp.beats import Analysis
+
+
+@dataclass(frozen=True, eq=False)
+class Screening:
+    """The arrays have one value for each beat of the analysis, in its order."""
+
+    sample: NDArray[np.int64]
+    mee: NDArray[np.float64]
+    bandwidth_entropy: NDArray[np.float64]
+    wavelet_entropy: NDArray[np.float64]
+    reference: NDArray[np.float64]
+    fluctuation: NDArray[np.float64]
+    threshold_scale: NDArray[np.float64]
+    """What prematurity leaves of the threshold, from 0 to 1."""
+    quality: NDArray[np.float64]
+    threshold: float
+    recording_quality: float
+    noisy_stretches: NDArray[np.int64]
+    """The first sample and the end of each, one a row, counted as ``sample`` is."""
+
+    @property
+    def flagged(self) -> NDArray[np.bool_]:
+        return self.fluctuation > self.threshold * self.threshold_scale
+
+    @property
+    def noisy(self) -> NDArray[np.bool_]:
+        """The beats that lie in a noisy stretch."""
+        return self.quality < NOISY_BELOW
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """The columns of screen.csv."""
+        names = "sample mee fluctuation flagged quality bandwidth_entropy wavelet_entropy"
+        columns = {name: getattr(self, name) for name in [*names.split(), "threshold_scale"]}
+        return {name: v.round(6) if v.dtype == float else v for name, v in columns.items()}
+
+    def summary(self, fs: float) -> dict[str, Any]:
+        """The content of screen.json, for an input sampled at ``fs``."""
+        return {
+            "format": "beatwarp-screen",
+            "version": 1,
+            "beats": len(self.sample),
+            "flagged": int(self.flagged.sum()),
+            "threshold": self.threshold,
+            "quality": round(self.recording_quality, 6),
+            "noisy_s": round(float(np.diff(self.noisy_stretches).sum()) / fs, 3),
+            "noisy_stretches": self.noisy_stretches.tolist(),
+        }
+
+
+def screen(analysis: "Analysis", threshold: float | None = None) -> Screening:
+    """Screens the beats that the chip found. ``threshold`` replaces the shipped one."""
+    threshold = checked_threshold(threshold)
+    signal, events = analysis.signal, analysis.events
+    centres, samples = events["sample"], len(signal.words)
+    measured = measure_beats(signal.words, centres)
+    mee = measured.mee()
+    reference, fluctuation = fluctuation_ratio(mee, FLAG_RULE.reference_beats)
+    quality = beat_quality(signal.words, events, mee, analysis.config)
+    stretches = noisy_stretches(centres, quality < NOISY_BELOW, samples)
+    input_end = signal.first_sample + signal.input_samples
+    return Screening(
+        sample=analysis.beats.sample,
+        mee=mee,
+        bandwidth_entropy=measured.bandwidth,
+        wavelet_entropy=measured.wavelet_absolute,
+        reference=reference,
+        fluctuation=fluctuation,
+        threshold_scale=threshold_scale(centres, events["after_gap"], fluctuation, FLAG_RULE),
+        quality=quality,
+        threshold=threshold,
+        recording_quality=recording_quality(centres, quality, samples),
+        noisy_stretches=np.where(stretches < samples, signal.input_sample(stretches), input_end),
+    )
+
+
+def checked_threshold(threshold: float | None) -> float:
+    if threshold is None:
+        return FLAG_RULE.threshold
+    if not 0 <= threshold < math.inf:
+        raise BeatwarpError(
+            f"The threshold cannot be {threshold:g}: give a number from 0 up, "
+            f"such as {FLAG_RULE.threshold:g}."
+        )
+    return threshold

@@ -1,1 +1,0 @@
-"""Every figure that the manual quotes: `python -m bench.NAME`, or `make bench` for all."""

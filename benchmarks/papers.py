@@ -1,0 +1,217 @@
+"""The experiment of the papers on entropy-guided DTW, on real beats of MIT-BIH."""
+
+import time
+from collections.abc import Callable, Iterator
+from itertools import groupby, product
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.signal import butter, sosfiltfilt
+from sklearn.metrics import confusion_matrix
+
+from beatwarp import Settings, distances, entropy_band
+from beatwarp.evaluation import DS1, DS2, read_reference
+from beatwarp.evaluation.mitdb import SAME_PATIENT
+from beatwarp.model.contract.config import PAPERS, SAMPLE_RATE_HZ
+from beatwarp.model.contract.timing import SHAPE_DELAY
+from beatwarp.model.definitions import warping_path
+from beatwarp.model.definitions.band import Band, count_cells, reach_of
+from beatwarp.model.filter import Filter
+from beatwarp.model.normaliser import normalise
+from beatwarp.recordings import chip_samples, open_recording
+from benchmarks._integers import Floats, integer_distances, z_normalised
+from tools.common import DATA, print_table
+
+CLASSES, BEATS_A_CLASS = "NLRVA", 100
+N = PAPERS.beat_samples
+SETTINGS = Settings(w_min=2, w_max=45, k=2.0, step_penalty=0)
+FILTERS, NOISES = ("5–15 Hz", "Ours"), {"clean": np.inf, "20 dB": 20, "10 dB": 10}
+SINGULAR_STEPS = 10
+"""A singularity is a run of at least so many steps along one row or column."""
+
+
+class Sample(NamedTuple):
+    beats: dict[str, Floats]
+    """After each filter."""
+    classes: NDArray[np.str_]
+    patients: NDArray[np.str_]
+
+
+class Method(NamedTuple):
+    matrix: Floats
+    series: Floats
+    band: Band
+    seconds: float
+
+
+class Result(NamedTuple):
+    answers: dict[str, NDArray[np.str_]]
+    """The class given to each beat, by what was left out."""
+    singularities: float
+    cells: float
+    seconds: float
+
+
+def draw_sample(rng: np.random.Generator) -> Sample:
+    """Beats of each class at random from the unpaced records, centred on their annotation."""
+    paths = {name: DATA / "mitdb" / name for name in DS1 + DS2}
+    marks = [(name, read_reference(path)) for name, path in paths.items()]
+    names = np.concatenate([[name] * len(each.samples) for name, each in marks])
+    symbols = np.concatenate([each.symbols for _, each in marks])
+    samples = np.concatenate([each.samples for _, each in marks])
+    whole = np.concatenate(
+        [(m.samples > 2 * N) & (m.samples < m.samples[-1] - N) for _, m in marks]
+    )
+    pools = [np.flatnonzero(whole & (symbols == symbol)) for symbol in CLASSES]
+    chosen = np.concatenate([rng.choice(pool, BEATS_A_CLASS, replace=False) for pool in pools])
+    names, windows = names[chosen], samples[chosen, None] + np.arange(N) - N // 2
+
+    narrow = butter(2, (5, 15), "bandpass", fs=SAMPLE_RATE_HZ, output="sos")
+    theirs, ours = np.empty((2, len(chosen), N))
+    for name in np.unique(names):
+        words, here = chip_samples(open_recording(paths[name])).words, names == name
+        theirs[here] = sosfiltfilt(narrow, words)[windows[here]]
+        ours[here] = Filter().process(words).shape[windows[here] + SHAPE_DELAY]
+    beats = dict(zip(FILTERS, map(z_normalised, (theirs, ours)), strict=True))
+    patients = np.where(np.isin(names, SAME_PATIENT), SAME_PATIENT[0], names)
+    return Sample(beats, symbols[chosen], patients)
+
+
+def timed(series: Floats, band: Band, measure: Callable[[], Floats] | None = None) -> Method:
+    start = time.process_time()
+    matrix = measure() if measure else distances(series, series, band)
+    return Method(matrix, series, band, time.process_time() - start)
+
+
+def symmetric(series: Floats, band: Band, step: int = 32) -> Method:
+    """Computes one half of the matrix. Its time is not comparable, and is not given."""
+    matrix = np.zeros((len(series), len(series)))
+    for first in range(0, len(series), step):
+        part = slice(first, first + step)
+        matrix[first:, part] = distances(series[first:], series[part], band)
+    return Method(np.maximum(matrix, matrix.T), series, band, np.nan)
+
+
+def cells_of(series: Floats, band: Band) -> float:
+    return float(count_cells(reach_of(band, series[:, :, None], N)).mean())
+
+
+def methods(beats: Floats) -> Iterator[tuple[str, Method]]:
+    def papers_band() -> NDArray[np.int64]:
+        limits = {"w_min": SETTINGS.w_min, "w_max": SETTINGS.w_max}
+        return entropy_band(beats, k=SETTINGS.k, window=PAPERS.entropy_window, **limits)
+
+    euclidean = timed(beats, 0)
+    yield "Euclidean", euclidean
+    yield "Unconstrained", symmetric(beats, None)
+    yield "Fixed, 10%", timed(beats, N // 10)
+    yield "Itakura", symmetric(beats, "itakura")
+    slopes = (beats[:, 1:-1] - beats[:, :-2] + (beats[:, 2:] - beats[:, :-2]) / 2) / 2
+    yield "Derivative DTW", symmetric(np.pad(slopes, ((0, 0), (1, 1)), "edge"), None)
+    complexity = np.linalg.norm(np.diff(beats), axis=1)
+    factor = np.maximum.outer(complexity, complexity) / np.minimum.outer(complexity, complexity)
+    yield "Complexity-invariant", Method(euclidean.matrix * factor, beats, 0, np.nan)
+    radii = papers_band()
+    yield "Entropy", timed(beats, radii, lambda: distances(beats, beats, papers_band()))
+    words, _ = normalise(np.rint(256 * beats).astype(np.int16), PAPERS)
+    sums, integer_radii = integer_distances(words, words, PAPERS, SETTINGS)
+    yield (
+        "Entropy, fixed point",
+        Method(sums.astype(float), words.astype(float), integer_radii, np.nan),
+    )
+    cells = cells_of(beats, radii)
+    equal = min(range(N), key=lambda radius: abs(cells_of(beats, radius) - cells))
+    yield "Fixed, equal cells", timed(beats, equal)
+
+
+def judge(method: Method, sample: Sample) -> Result:
+    matrix, series, band, seconds = method
+    hidden = {
+        "beat": np.eye(len(series), dtype=bool),
+        "patient": sample.patients[:, None] == sample.patients,
+    }
+    nearest = {what: np.where(mask, np.inf, matrix).argmin(axis=1) for what, mask in hidden.items()}
+    runs = 0
+    for i, j in enumerate(nearest["beat"]):
+        path, _ = warping_path(
+            series[i], series[j], band[i] if isinstance(band, np.ndarray) else band
+        )
+        drifts = np.diff(path[:, 0] - path[:, 1]).tolist()
+        runs += sum(
+            drift != 0 and len(list(run)) >= SINGULAR_STEPS for drift, run in groupby(drifts)
+        )
+    answers = {what: sample.classes[indices] for what, indices in nearest.items()}
+    return Result(answers, runs / len(series), cells_of(series, band), seconds)
+
+
+def figures(truth: NDArray[np.str_], answers: NDArray[np.str_]) -> str:
+    """Means over the classes. They are of one size, so the mean Se is the accuracy."""
+    matrix = confusion_matrix(truth, answers)
+    right, real, given = matrix.diagonal(), matrix.sum(axis=1), matrix.sum(axis=0)
+    shares = right / real, 1 - (given - right) / (len(truth) - real), 2 * right / (real + given)
+    return " / ".join(f"{100 * share.mean():.1f}" for share in shares)
+
+
+def claims(results: dict[Any, Result], truth: NDArray[np.str_]) -> Iterator[list[str]]:
+    """With the papers' filter, leaving out one beat. Margins are 95% intervals, paired by beat."""
+
+    def ours(name: str, noise: str) -> Result:
+        return results[name, FILTERS[0], noise]
+
+    for better, worse, noise, claimed in (
+        ("Entropy", "Fixed, 10%", "clean", "+0.3"),
+        ("Entropy", "Fixed, 10%", "20 dB", "+2.6"),
+        ("Entropy", "Fixed, 10%", "10 dB", "+7.4, +6.0"),
+        ("Entropy", "Euclidean", "clean", "+5.4"),
+        ("Entropy", "Euclidean", "10 dB", "+13.0, +2.8"),
+        ("Entropy", "Unconstrained", "10 dB", "+21.1, +10.9"),
+        ("Euclidean", "Unconstrained", "10 dB", "+8.1"),
+        ("Entropy", "Fixed, equal cells", "10 dB", "none"),
+    ):
+        a, b = (ours(name, noise).answers["beat"] == truth for name in (better, worse))
+        gain = 100.0 * a - 100.0 * b
+        margin = 1.96 * gain.std(ddof=1) / np.sqrt(len(gain))
+        verdict = (
+            "yes" if gain.mean() > margin else "reversed" if gain.mean() < -margin else "not shown"
+        )
+        claim = f"{better} beats {worse}, {noise}"
+        yield [claim, claimed, f"{gain.mean():+.1f} ± {margin:.1f}", verdict]
+    for field, saving, other, claimed in (
+        ("singularities", "has fewer singularities", "Unconstrained", "−41%"),
+        ("cells", "has fewer cells", "Fixed, 10%", "−76%"),
+        ("seconds", "takes less time", "Fixed, 10%", "−28%"),
+    ):
+        for noise in ("clean", "10 dB"):
+            change = getattr(ours("Entropy", noise), field) / getattr(ours(other, noise), field) - 1
+            claim = f"Entropy {saving} than {other}, {noise}"
+            yield [claim, claimed, f"{change:+.0%}", "yes" if change < 0 else "reversed"]
+
+
+def main() -> None:
+    rng = np.random.default_rng(0)
+    sample = draw_sample(rng)
+    noise = rng.normal(size=(len(sample.classes), N))
+    distances(
+        noise[:40], noise[:40], entropy_band(noise[:40])
+    )  # compiles, before anything is timed
+    conditions = list(product(FILTERS, NOISES))
+    results = {}
+    for shaping, level in conditions:
+        beats = z_normalised(sample.beats[shaping] + noise * 10 ** (-NOISES[level] / 20))
+        for name, method in methods(beats):
+            results[name, shaping, level] = judge(method, sample)
+
+    def table(title: str, cell: Callable[[Result], str]) -> None:
+        names = dict.fromkeys(name for name, _, _ in results)
+        rows = [[name, *(cell(results[name, *each]) for each in conditions)] for name in names]
+        print_table([title, *map(", ".join, conditions)], rows)
+
+    print_table(["Claim", "Papers", "Real beats", "Holds"], claims(results, sample.classes))
+    table("One beat left out", lambda r: figures(sample.classes, r.answers["beat"]))
+    table("One patient left out", lambda r: figures(sample.classes, r.answers["patient"]))
+    table("Singularities / cells", lambda r: f"{r.singularities:.1f} / {r.cells:,.0f}")
+
+
+if __name__ == "__main__":
+    main()

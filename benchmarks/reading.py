@@ -1,0 +1,76 @@
+"""Time and memory to read a day's recording and convert it to the chip's samples."""
+
+import multiprocessing
+import time
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from beatwarp.recordings import chip_samples, open_recording
+from benchmarks._common import print_table
+
+FS = 360
+DAY_S = 86_400
+
+
+def day() -> np.ndarray:
+    """The demo over and over, at 200 counts a millivolt."""
+    return np.resize(np.rint(open_recording().read() * 200).astype("<i2"), DAY_S * FS)
+
+
+def write_wfdb(path: Path) -> None:
+    day().tofile(path.with_suffix(".dat"))
+    path.write_text(f"day 1 {FS}\nday.dat 16 200\n")
+
+
+def write_edf(path: Path) -> None:
+    import edfio
+
+    edfio.Edf([edfio.EdfSignal(day() / 200, FS, label="ECG")]).write(path)
+
+
+def write_npy(path: Path) -> None:
+    np.save(path, day() / 200)
+
+
+def write_text(path: Path) -> None:
+    seconds = [
+        "".join(f"@.{i * 10_000 // FS:04},{value}\n" for i, value in enumerate(second))
+        for second in open_recording().read().reshape(-1, FS).round(3).tolist()
+    ]
+    with path.open("w") as file:
+        file.write("time (s),ECG (mV)\n")
+        file.writelines(seconds[s % len(seconds)].replace("@", str(s)) for s in range(DAY_S))
+
+
+FORMATS: dict[str, tuple[str, Callable[[Path], None]]] = {
+    "WFDB, format 16": ("day.hea", write_wfdb),
+    "EDF": ("day.edf", write_edf),
+    ".npy, float64": ("day.npy", write_npy),
+    "text, time and value": ("day.csv", write_text),
+}
+
+
+def measure(path: Path) -> tuple[str, int]:
+    """Processor seconds, and this process's peak memory in MB as Linux counts it."""
+    start = time.process_time()
+    assert len(chip_samples(open_recording(path, fs=FS)).words) == DAY_S * FS
+    seconds = time.process_time() - start
+    peak_kb = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
+    return f"{seconds:.1f}", round(int(peak_kb) * 1024 / 1e6)
+
+
+def main() -> None:
+    rows = []
+    for name, (file, write) in FORMATS.items():
+        with TemporaryDirectory() as folder, multiprocessing.get_context("spawn").Pool(1) as fresh:
+            write(Path(folder, file))
+            size = sum(path.stat().st_size for path in Path(folder).iterdir())
+            rows.append((name, round(size / 1e6), *fresh.apply(measure, [Path(folder, file)])))
+    print_table(["24 hours at 360 Hz", "File (MB)", "Processor time (s)", "Peak memory (MB)"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,6 +1,0 @@
-"""Many recordings, one table."""
-
-from .jobs import Job as Job, name_sources as name_sources
-from .running import TABLE as TABLE, run_batch as run_batch
-
-__all__: list[str] = []

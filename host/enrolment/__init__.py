@@ -1,5 +1,0 @@
-"""Banks of labelled templates: made from annotated beats, kept in a file, loaded into a chip."""
-
-from .bank_file import StoredBank, load_bank
-
-__all__ = ["StoredBank", "load_bank"]

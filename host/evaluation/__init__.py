@@ -1,7 +1,0 @@
-"""Beat-by-beat scoring against reference annotations, after ANSI/AAMI EC57."""
-
-from .mitdb import DS1, DS2, PACED
-from .reference import Reference, read_reference
-from .scoring import Score, score, true_classes
-
-__all__ = ["DS1", "DS2", "PACED", "Reference", "Score", "read_reference", "score", "true_classes"]

@@ -1,0 +1,1 @@
+"""Generators, coverage, mutation and the regression."""

@@ -1,0 +1,1 @@
+"""What fits weights and chooses constants: ``python -m training.NAME`` for each thing fitted."""

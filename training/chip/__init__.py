@@ -1,0 +1,1 @@
+"""Fits the chip's live label."""

@@ -1,0 +1,1 @@
+"""Chooses the QRS detector's constants."""

@@ -1,0 +1,1 @@
+"""Chooses the screening's constants."""
