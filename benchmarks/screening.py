@@ -134,13 +134,13 @@ def mislabel_table() -> None:
         samples, symbols = screening.sample[known], record.classes[known]
         wrong = np.isin(symbols, ["N", "V"]) & (random.random(len(symbols)) < 0.01)
         swapped = np.where(wrong, np.where(symbols == "N", "V", "N"), symbols)
-        untouched, doubts = (
+        untouched, suspects = (
             mislabels(record.analysis, screening, Reference.from_annotations(samples, given, 360))
             for given in (symbols.tolist(), swapped.tolist())
         )
         planted += wrong.sum()
-        listed += len(doubts["sample"])
-        found += np.isin(doubts["sample"], samples[wrong]).sum()
+        listed += len(suspects["sample"])
+        found += np.isin(suspects["sample"], samples[wrong]).sum()
         listed_untouched += len(untouched["sample"])
     print_table(
         ["Labels swapped", "Beats listed", "Swapped ones among them", "Listed with none swapped"],

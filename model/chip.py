@@ -1,5 +1,6 @@
 """The whole chip: its stages, joined in the order of the signal."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from beatwarp.model.filter import Filter, Filtered
 from beatwarp.model.normaliser import normalise
 from beatwarp.model.window import Window
 
+CHUNK_SAMPLES = 1 << 17
+
 
 class Stages(NamedTuple):
     """What each stage gave. From ``detections`` on there is one row a beat."""
@@ -30,11 +33,20 @@ class Stages(NamedTuple):
     events: NDArray[np.void]
 
 
+def chunks(
+    words: NDArray[np.int16], config: Config, size: int = CHUNK_SAMPLES
+) -> Iterator[NDArray[np.int16]]:
+    """A whole recording in parts of bounded size, and then the gap that releases its last beats."""
+    for first in range(0, len(words), size):
+        yield words[first : first + size]
+    yield np.full(flush_samples(config), GAP, np.int16)
+
+
 class Chip:
     """Samples in, events out. Any cut of the samples into chunks gives the same events."""
 
     def __init__(self, config: Config, settings: Settings) -> None:
-        self._config = config
+        self.config = config
         self._filter, self._detector, self._window = Filter(), Detector(config), Window(config)
         self.bank = Bank(config, settings)
 
@@ -44,8 +56,8 @@ class Chip:
         filtered = self._filter.process(words)
         detections = self._detector.process(filtered, registers["detector_floor"])
         windows = self._window.process(filtered.shape, detections["centre"])
-        beats, amplitudes = normalise(windows, self._config)
-        entropies = entropy(beats, self._config)
+        beats, amplitudes = normalise(windows, self.config)
+        entropies = entropy(beats, self.config)
         radii = band(entropies, registers)
         events = self.bank.process(detections, beats, amplitudes, radii)
         return Stages(filtered, detections, windows, beats, amplitudes, entropies, radii, events)
@@ -56,7 +68,7 @@ class Chip:
 
     def flush(self) -> NDArray[np.void]:
         """Ends a recording with a gap, which releases its last beats."""
-        return self.process(np.full(flush_samples(self._config), GAP, np.int16))
+        return self.process(np.full(flush_samples(self.config), GAP, np.int16))
 
     def read(self, address: int) -> int:
         return self.bank.read(address)

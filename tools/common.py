@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 DATA = Path(os.environ.get("BEATWARP_DATA") or Path(__file__).parents[2] / "shared" / "data")
@@ -19,9 +19,14 @@ def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Prints Markdown, as the manual has it."""
-    print("| " + " | ".join(header) + " |\n|" + "---|" * len(header))
+def table_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+    """Markdown, as the manual has it."""
+    yield "| " + " | ".join(header) + " |\n|" + "---|" * len(header)
     for row in rows:
-        print("| " + " | ".join(str(cell) for cell in row) + " |", flush=True)
+        yield "| " + " | ".join(str(cell) for cell in row) + " |"
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    for line in table_lines(header, rows):
+        print(line, flush=True)
     print()

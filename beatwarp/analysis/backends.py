@@ -7,10 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beatwarp.errors import BeatwarpError
-from beatwarp.model.chip import Chip
+from beatwarp.model.chip import CHUNK_SAMPLES, Chip, chunks
 from beatwarp.model.contract.messages import EVENT
-
-_CHUNK_SAMPLES = 1 << 17
 
 
 class Backend(Protocol):
@@ -22,7 +20,6 @@ class Backend(Protocol):
 
     def write(self, address: int, value: int) -> None: ...
     def process(self, words: NDArray[np.int16]) -> NDArray[np.void]: ...
-    def flush(self) -> NDArray[np.void]: ...
     def figures(self) -> dict[str, Any]:
         """What it counted in this run, for ``summary.json``."""
 
@@ -34,21 +31,16 @@ def stream(
     progress: Callable[[int, int], None] | None = None,
 ) -> NDArray[np.void]:
     """The events of a whole recording. ``progress`` gets the samples done and their total."""
-    size = backend.chunk_samples if backend else _CHUNK_SAMPLES
-    parts, beats = [], 0
-    for first in [*range(0, len(words), size), None]:
-        chunk = None if first is None else words[first : first + size]
-        parts.append(_step(model, chunk))
+    size = backend.chunk_samples if backend else CHUNK_SAMPLES
+    parts, beats, done = [], 0, 0
+    for chunk in chunks(words, model.config, size):
+        parts.append(model.process(chunk))
         if backend:
-            compare(_step(backend, chunk), parts[-1], backend.name, beats)
-        beats += len(parts[-1])
-        if progress and first is not None:
-            progress(min(first + size, len(words)), len(words))
+            compare(backend.process(chunk), parts[-1], backend.name, beats)
+        beats, done = beats + len(parts[-1]), done + len(chunk)
+        if progress and done <= len(words):
+            progress(done, len(words))
     return np.concatenate(parts)
-
-
-def _step(chip: Chip | Backend, chunk: NDArray[np.int16] | None) -> NDArray[np.void]:
-    return chip.flush() if chunk is None else chip.process(chunk)
 
 
 def compare(found: NDArray[np.void], wanted: NDArray[np.void], name: str, first: int = 0) -> None:

@@ -8,12 +8,11 @@ from numpy.typing import NDArray
 
 from beatwarp.device.device import Device
 from beatwarp.device.port import LinkLost
-from beatwarp.model.contract.config import GAP, Config
+from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.frames import MAX_WORDS
 from beatwarp.model.contract.messages import EVENT
 from beatwarp.model.contract.registers import Control
 from beatwarp.model.contract.settings import Settings
-from beatwarp.model.contract.timing import flush_samples
 
 
 class Replay:
@@ -56,9 +55,6 @@ class Replay:
         for entries in self._device.feed(words):
             self.received.append(entries.events)
         return np.concatenate([np.zeros(0, EVENT), *self.received[before:]])
-
-    def flush(self) -> NDArray[np.void]:
-        return self.process(np.full(flush_samples(self._device.config), GAP, np.int16))
 
     def figures(self) -> dict[str, Any]:
         return self._device.faults

@@ -9,7 +9,7 @@ from beatwarp.bank_file import ADDRESSES, StoredBank, StoredFamily
 from beatwarp.errors import BeatwarpError
 from beatwarp.evaluation.reference import Reference
 from beatwarp.evaluation.scoring import true_classes
-from beatwarp.model.chip import Chip
+from beatwarp.model.chip import Chip, chunks
 from beatwarp.model.contract.bank import FAMILY_ADDRESS, Field
 from beatwarp.model.contract.config import SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.label import LOGIT
@@ -35,13 +35,13 @@ def enrol(
     last = int(signal.chip_index(reference.samples).max(initial=0))
     words = signal.words[: last + 2 * SAMPLE_RATE_HZ]
     chip, tally = Chip(config, settings), np.zeros((config.slots, len(_LABELS)), np.int64)
-    missed_v, chunks = np.zeros(config.slots, np.int64), []
-    for first in [*range(0, len(words), _CHUNK_SAMPLES), None]:
-        events = chip.flush() if first is None else chip.process(words[first:][:_CHUNK_SAMPLES])
+    missed_v, parts = np.zeros(config.slots, np.int64), []
+    for chunk in chunks(words, config, _CHUNK_SAMPLES):
+        events = chip.process(chunk)
         classes = true_classes(reference, signal.input_sample(events["sample"]))
         _count(tally, missed_v, events, classes)
         _protect(chip, tally)
-        chunks.append(events)
+        parts.append(events)
     if not tally.any():
         raise BeatwarpError(
             f"No beat found in this part of {recording.name} is annotated as N, S or V: "
@@ -51,7 +51,7 @@ def enrol(
     learned, kept = StoredBank.from_chip(chip.read, chip.write, config), _worth_keeping(tally)
     families = [_labelled(learned.families[slot], tally[slot], missed_v[slot]) for slot in kept]
     dominant = int(np.argmax(tally[kept, Label.N] + tally[kept, Label.S]))
-    events = np.concatenate(chunks)
+    events = np.concatenate(parts)
     classes = true_classes(reference, signal.input_sample(events["sample"]))
     return StoredBank(config, families, dominant, examples_of(events, words, classes))
 

@@ -39,5 +39,5 @@ def _belong_together(
         return False
     if i + 1 == len(early):
         return True
-    rival_gap = abs(late[j] - early[i + 1])
-    return gap < rival_gap or (j + 1 < len(late) and abs(late[j + 1] - early[i + 1]) < rival_gap)
+    other_gap = abs(late[j] - early[i + 1])
+    return gap < other_gap or (j + 1 < len(late) and abs(late[j + 1] - early[i + 1]) < other_gap)

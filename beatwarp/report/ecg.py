@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from beatwarp.beats.cutting import recorded
+from beatwarp.beats.stretches import runs
 from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ
 from beatwarp.report.packing import Packed, pack
 
@@ -51,22 +53,16 @@ def spread(count: int) -> NDArray[np.intp]:
     return np.argsort(np.arange(count) * _GOLDEN % 1)
 
 
-def cut(words: NDArray[np.int16], indices: NDArray[np.int64]) -> NDArray[np.float64]:
-    """NaN in a gap. The signal's ends are held."""
-    values = words.take(indices, mode="clip")
-    return np.where(values == GAP, np.nan, values)
-
-
 def gaps(words: NDArray[np.int16]) -> NDArray[np.intp]:
     """The first sample and the end of each, one a row."""
-    return np.flatnonzero(np.diff(words == GAP, prepend=False, append=False)).reshape(-1, 2)
+    return runs(words == GAP)
 
 
 def _block(words: NDArray[np.int16], number: int, decimation: int, step: int) -> Packed:
     first = number * BLOCK_SAMPLES
     end = min(first + BLOCK_SAMPLES, len(words))
     if decimation == 1:
-        return pack(cut(words, np.arange(first, end)), step)
+        return pack(recorded(words, np.arange(first, end)), step)
     reach = len(_HALF_BAND) // 2
-    values = cut(words, np.arange(first - reach, end + reach))
+    values = recorded(words, np.arange(first - reach, end + reach))
     return pack(np.convolve(values, _HALF_BAND, "valid")[::decimation], step)

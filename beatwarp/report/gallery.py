@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from beatwarp.beats.cutting import recorded
 from beatwarp.model.contract.config import SAMPLE_RATE_HZ
-from beatwarp.report.ecg import cut, spread
+from beatwarp.report.ecg import spread
 from beatwarp.report.packing import pack
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def pack_gallery(analysis: "Analysis") -> dict[str, Any]:
         members = np.flatnonzero(family == number)
         members = members[spread(len(members))[:_EXAMPLES]]
         windows = np.ma.masked_invalid(
-            cut(analysis.signal.words, samples[members, None] + _OFFSETS)
+            recorded(analysis.signal.words, samples[members, None] + _OFFSETS)
         )
         windows = (windows - np.ma.median(windows, axis=1, keepdims=True)).filled(0)
         shapes.append(np.percentile(windows, _PERCENTILES, axis=0))

@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 
 from beatwarp.model.array import scan
 from beatwarp.model.bank import Bank
-from beatwarp.model.chip import Chip
+from beatwarp.model.chip import Chip, chunks
 from beatwarp.model.contract.bank import template_fraction_bits
-from beatwarp.model.contract.config import ENTROPY_FRACTION_BITS, GAP, Config
+from beatwarp.model.contract.config import ENTROPY_FRACTION_BITS, Config
 from beatwarp.model.contract.settings import Settings
-from beatwarp.model.contract.timing import flush_samples
 from beatwarp.report.ecg import spread
 from beatwarp.report.packing import pack
 
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
 
 KEPT_SAMPLES = 6000 * 96
 """Of all kept beats together."""
-_CHUNK_SAMPLES = 1 << 17
 
 
 def pack_matches(analysis: "Analysis", wanted: Sequence[int]) -> dict[str, Any]:
@@ -32,9 +30,8 @@ def pack_matches(analysis: "Analysis", wanted: Sequence[int]) -> dict[str, Any]:
     chip.bank = bank = _WatchedBank(config, analysis.settings, kept)
     for address, value in analysis.bank.writes() if analysis.bank else ():
         chip.write(address, value)
-    chunks = np.split(words, range(_CHUNK_SAMPLES, len(words), _CHUNK_SAMPLES))
     rows = []
-    for chunk in [*chunks, np.full(flush_samples(config), GAP, np.int16)]:
+    for chunk in chunks(words, config):
         stages = chip.trace(chunk)
         rows.append([part[bank.stops] for part in (stages.beats, stages.entropies, stages.radii)])
     query, entropy, radii = (np.concatenate(parts) for parts in zip(*rows, strict=True))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from beatwarp.beats.intervals import intervals
 from beatwarp.model.contract.config import SAMPLE_RATE_HZ
 from beatwarp.model.contract.messages import Label
 from beatwarp.model.contract.rhythm import RATE_INTERVALS, Rhythm
@@ -51,9 +52,9 @@ def rhythm_figures(analysis: "Analysis", noisy: NDArray[np.bool_]) -> RhythmFigu
     labels = np.where(noisy, Label.Q, label_numbers(analysis.beats.label))
     found = episodes(zip(samples.tolist(), labels.tolist(), after_gap.tolist(), strict=True))
 
-    rr_s = np.diff(samples, prepend=np.nan) / SAMPLE_RATE_HZ
+    rr_s = intervals(samples, after_gap) / SAMPLE_RATE_HZ
     unjudged = labels == Label.Q
-    rr_s[after_gap | unjudged | np.roll(unjudged, 1) | (rr_s > LONGEST_RR_S)] = np.nan
+    rr_s[unjudged | np.roll(unjudged, 1) | (rr_s > LONGEST_RR_S)] = np.nan
     padded = np.append(np.full(RATE_INTERVALS, np.nan), rr_s)
     spans = np.convolve(padded, np.ones(RATE_INTERVALS), "valid")[1:]
     in_order = sorted(found, key=lambda episode: episode.start)

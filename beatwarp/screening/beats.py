@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import butter, sosfilt
 
-from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ
+from beatwarp.beats.cutting import bridged, windows
+from beatwarp.beats.stretches import by_stretch
+from beatwarp.model.contract.config import SAMPLE_RATE_HZ
 from beatwarp.screening.entropy import Entropies, entropies
 
 HIGH_PASS_HZ = 1.0
@@ -31,25 +33,12 @@ def cut_beats(
             butter(2, LOW_PASS_HZ, "lowpass", fs=SAMPLE_RATE_HZ, output="sos"),
         ]
     )
-    for block in np.split(centres, np.flatnonzero(np.diff(centres // BLOCK_SAMPLES)) + 1):
-        if len(block):
-            first = block[0] - REACH_SAMPLES - SETTLE_SAMPLES
-            signal = _bridged(words, first, block[-1] + REACH_SAMPLES)
-            filtered = sosfilt(sections, signal - signal[0])
-            windows = np.lib.stride_tricks.sliding_window_view(filtered, 2 * REACH_SAMPLES)
-            yield windows[block - REACH_SAMPLES - first]
-
-
-def _bridged(words: NDArray[np.int16], first: int, end: int) -> NDArray[np.float64]:
-    """The samples from ``first`` to ``end``: a line across each gap, level past the edges."""
-    part = words[max(first, 0) : max(end, 0)]
-    if len(part) and (part != GAP).all():
-        before = max(-first, 0)
-        return np.pad(part, (before, end - first - before - len(part)), "edge").astype(np.float64)
-    present = np.flatnonzero(part != GAP)
-    if not len(present):
-        return np.zeros(end - first)
-    return np.interp(np.arange(first, end), present + max(first, 0), part[present])
+    for beats in by_stretch(centres, BLOCK_SAMPLES):
+        block = centres[beats]
+        first = block[0] - REACH_SAMPLES - SETTLE_SAMPLES
+        signal = bridged(words, first, block[-1] + REACH_SAMPLES)
+        filtered = sosfilt(sections, signal - signal[0])
+        yield windows(filtered, block - REACH_SAMPLES - first, 2 * REACH_SAMPLES)
 
 
 def measure_beats(

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
+from beatwarp.beats.intervals import intervals
+
 REFERENCE_BANDS = 40
 REFERENCE_STEP_BEATS = 32
 USUAL_RR_BEATS = 9
@@ -66,9 +68,7 @@ def threshold_scale(
     rule: FlagRule,
 ) -> NDArray[np.float64]:
     """What is left of the threshold at each beat: 1 on time, down to 0 when clearly early."""
-    before = np.full(len(samples), np.nan)
-    before[1:] = np.log(np.maximum(np.diff(samples), 1))
-    before[after_gap] = np.nan
+    before = np.log(np.maximum(intervals(samples, after_gap), 1))
     usual_shape = fluctuation < USUAL_FLUCTUATION
     steady = np.flatnonzero(usual_shape & np.roll(usual_shape, 1) & ~np.isnan(before))
     if len(steady) < 3:

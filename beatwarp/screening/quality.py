@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 from scipy.special import expit
 
+from beatwarp.beats.stretches import runs
 from beatwarp.compiled import compiled
 from beatwarp.model.contract.config import INPUT_MAX, SAMPLE_RATE_HZ, Config
 from beatwarp.screening.beats import REACH_SAMPLES
@@ -87,7 +88,7 @@ def noisy_stretches(
 
     A stretch reaches to the windows of the sound beats on either side, or to the signal's edge.
     """
-    firsts, ends = np.flatnonzero(np.diff(noisy, prepend=False, append=False)).reshape(-1, 2).T
+    firsts, ends = runs(noisy).T
     margins = np.minimum(np.diff(centres) // 2, REACH_SAMPLES)
     opens = np.concatenate([[0], centres[:-1] + margins])
     closes = np.concatenate([centres[1:] - margins, [samples]])

@@ -13,7 +13,7 @@ from beatwarp.waves.windows import CENTRE, LENGTH, MARKS, QRS_END, QRS_ONSET, ST
 FREEDOM = Freedom()
 WAVE_OF_MARK = np.array([0, 0, 0, 1, 1, 2, 2, 2])
 WORST_MISFIT = np.array([1.0, 0.5, 0.9])  # of the P wave, the QRS complex and the T wave
-WORST_DOUBT_MS = 30.0
+WORST_UNCERTAINTY_MS = 30.0
 LEAST_GAP = 0.5  # steps between two marks
 
 
@@ -37,7 +37,7 @@ class Pattern:
         warps = warp(self.grid, windows)
         marks = warps.carry(self.grid, self.marks)
         fitted = warps.misfits < WORST_MISFIT
-        sure = warps.doubts @ shares(self.grid, self.marks) < WORST_DOUBT_MS / STEP_MS
+        sure = warps.uncertainties @ shares(self.grid, self.marks) < WORST_UNCERTAINTY_MS / STEP_MS
         good = self.present & fitted[:, WAVE_OF_MARK] & fitted[:, 1:2] & sure
         good &= _recorded(windows, marks)
         good &= ~((marks[:, [QRS_ONSET]] > CENTRE + 5) | (marks[:, [QRS_END]] < CENTRE - 5))

@@ -1,28 +1,23 @@
-"""Marks a template with a few small convolutional networks, trained by tools/marker_training.py.
+"""Marks a template with a few small convolutional networks, trained by ``training.waves``.
 
 For each mark, a network scores every position of the template against the mark's absence.
 """
 
-import base64
-import json
 from collections.abc import Sequence
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d, shift
 from scipy.special import softmax
 
-from beatwarp.errors import BeatwarpError
+from beatwarp import weights
 from beatwarp.waves.windows import CENTRE, LENGTH, MARKS, TIMES_MS, Floats
 
 Singles = NDArray[np.float32]
 Network = Sequence[Singles]
 """A matrix for each layer, whose last row is the bias."""
 
-WEIGHTS = Path(__file__).with_name("marker.json")
-FORMAT, VERSION = "beatwarp-marker", 1
 FOLD = 2  # steps of the template to a position of the network
 DILATIONS = (1, 2, 4, 8, 16, 32, 1, 3, 9)
 CHANNELS = 9
@@ -68,21 +63,21 @@ def taps(values: Singles, dilation: int) -> Singles:
 def chances(network: Network, inputs: Singles, trace: list[Singles] | None = None) -> Singles:
     """By template, position and mark; the last position is absence. ``trace`` serves training."""
 
-    def layer(values: Singles, weights: Singles, dilation: int = 1) -> Singles:
+    def layer(values: Singles, matrix: Singles, dilation: int = 1) -> Singles:
         seen = taps(values, dilation)
         if trace is not None:
             trace.append(seen)
-        return (seen.reshape(-1, len(weights)) @ weights).reshape(*values.shape[:2], -1)
+        return (seen.reshape(-1, len(matrix)) @ matrix).reshape(*values.shape[:2], -1)
 
     state = layer(inputs, network[0])
-    for weights, dilation in zip(network[1:-1], DILATIONS, strict=True):
-        state += layer(np.maximum(state, 0), weights, dilation)
+    for matrix, dilation in zip(network[1:-1], DILATIONS, strict=True):
+        state += layer(np.maximum(state, 0), matrix, dilation)
     scores = layer(np.maximum(state, 0), network[-1]).reshape(len(inputs), LENGTH, len(MARKS))
     return softmax(np.pad(scores, ((0, 0), (0, 1), (0, 0))), 1)
 
 
 def mark(shape: Floats, rr_ms: float) -> tuple[Floats, Floats, Floats]:
-    """For each mark: its position, that position's doubt (in steps), and the chance that it exists.
+    """For each mark: its position, that position's uncertainty (in steps), and the chance that it exists.
 
     Both polarities are marked, so that the way round of the electrodes makes no difference.
     """
@@ -105,15 +100,6 @@ def _middle_of_qrs(shape: Floats) -> int:
 
 @cache
 def load() -> list[Network]:
-    stored = json.loads(WEIGHTS.read_text(encoding="utf-8"))
-    if (stored["format"], stored["version"]) != (FORMAT, VERSION):
-        raise BeatwarpError(f"{WEIGHTS} is from another version of beatwarp: install it again.")
-    return [
-        [
-            np.frombuffer(base64.b64decode(layer["float16"]), "<f2")
-            .reshape(layer["shape"])
-            .astype(np.float32)
-            for layer in network
-        ]
-        for network in stored["networks"]
-    ]
+    stored = weights.load("marker")
+    layers = len(DILATIONS) + 2
+    return [[stored[f"{n}.{at}"] for at in range(layers)] for n in range(len(stored) // layers)]

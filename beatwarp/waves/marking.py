@@ -16,7 +16,7 @@ from beatwarp.waves.windows import QRS_END, STEP_MS, Floats, Ints
 
 CANDIDATES = 48  # marks are carried from the most used templates, and from neighbours in time
 CARRIED_MISFIT = np.array([0.6, 0.25, 0.5])  # of the P wave, the QRS complex and the T wave
-WORST_DOUBT_MS = np.array([30, 30, 30, 40, 40, 80, 80, 80])
+WORST_UNCERTAINTY_MS = np.array([30, 30, 30, 40, 40, 80, 80, 80])
 OPINIONS = 6
 
 
@@ -56,10 +56,10 @@ def _most_similar(window: Floats, periods: Sequence[Period]) -> int:
 
 
 def _automatic(period: Period) -> Pattern:
-    marks, doubts, chances = period.opinion
+    marks, uncertainties, chances = period.opinion
     exists = np.bincount(WAVE_OF_MARK, chances) > np.bincount(WAVE_OF_MARK) / 2
     # One or two beats always fit their own template, even if they are noise.
-    sure = doubts * STEP_MS < WORST_DOUBT_MS / (1 if len(period.beats) > 2 else 2)
+    sure = uncertainties * STEP_MS < WORST_UNCERTAINTY_MS / (1 if len(period.beats) > 2 else 2)
     present = exists[WAVE_OF_MARK] & exists[1] & sure & sure[WAVE_OF_MARK == 1].any()
     return Pattern(period.shape, marks, present, "automatic")
 
@@ -85,9 +85,9 @@ def _agreed(line: Sequence[tuple[Period, Pattern]]) -> Floats:
     """How far the marker would move the marks that several templates share."""
     moves, weights = [], []
     for period, pattern in line:
-        marks, doubts, _ = period.opinion
+        marks, uncertainties, _ = period.opinion
         moves.append(marks - pattern.marks)
-        weights.append(len(period.beats) / doubts**2)
+        weights.append(len(period.beats) / uncertainties**2)
     return np.average(moves, 0, weights)
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from beatwarp.beats.intervals import intervals
 from beatwarp.recordings import Recording
 from beatwarp.waves.drift import Follower, Period
 from beatwarp.waves.fitting import Pattern, room
@@ -41,8 +42,8 @@ def measure(analysis: "Analysis", marks: str | PathLike[str] | GivenMarks | None
     if isinstance(marks, str | PathLike):
         marks = read_marks(marks, recording)
     samples, step = beats.sample - recording.first_sample, STEP_MS * recording.fs / 1000
-    rr_ms = np.diff(samples, prepend=np.nan) * 1000 / recording.fs
-    rr_ms[analysis.events["after_gap"] | (rr_ms > LONGEST_RR_MS) | (rr_ms == 0)] = np.nan
+    rr_ms = intervals(samples, analysis.events["after_gap"]) * 1000 / recording.fs
+    rr_ms[(rr_ms > LONGEST_RR_MS) | (rr_ms == 0)] = np.nan
     periods = _periods(recording, samples, np.where(beats.label == "Q", -1, beats.family), rr_ms)
 
     marked, given, known = samples[:0], np.empty((0, len(MARKS))), {}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from beatwarp.beats.stretches import by_stretch
 from beatwarp.waves.t_wave import FEATURES
 from beatwarp.waves.windows import MARKS, QRS_ONSET, T_END, T_ONSET, T_PEAK, TIMES_MS, Floats, Ints
 
@@ -114,9 +115,9 @@ class Waves:
 def variability_index(time_s: Floats, qt_ms: Floats, nn_ms: Floats) -> float:
     """log10 of QT's variance over heart rate's, each over its squared mean: the epochs' median."""
     known = np.flatnonzero(np.isfinite(qt_ms + nn_ms))
-    epochs = (time_s[known] - time_s[known[:1]]) // EPOCH_S
     indices = []
-    for beats in np.split(known, np.flatnonzero(np.diff(epochs)) + 1):
+    for epoch in by_stretch(time_s[known] - time_s[known[:1]], EPOCH_S):
+        beats = known[epoch]
         qt, rate = qt_ms[beats], 1 / nn_ms[beats]
         if len(beats) >= LEAST_EPOCH_BEATS and np.ptp(qt) and np.ptp(rate):
             indices.append(2 * np.log10(qt.std() / qt.mean() / (rate.std() / rate.mean())))

@@ -29,7 +29,7 @@ class Warps(NamedTuple):
     delays: Floats
     """Of each column."""
     gains: Floats
-    doubts: Floats
+    uncertainties: Floats
     """The standard error of each delay."""
     misfits: Floats
     """Of the P wave, QRS complex and T wave: the RMS error over the wave's own RMS."""
@@ -89,7 +89,7 @@ def _slide(grid: Grid, window: Floats, first: int, last: int, shift: int, reach:
 def _fine(grid: Grid, windows: Floats, start: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     count = len(windows)
     found = np.zeros((count, SIZE))
-    doubts, misfits = np.empty((count, COLUMNS)), np.empty((count, 3))
+    uncertainties, misfits = np.empty((count, COLUMNS)), np.empty((count, 3))
     errors = np.empty(LENGTH)
     for beat, window in enumerate(windows):
         points = found[beat]
@@ -116,11 +116,11 @@ def _fine(grid: Grid, windows: Floats, start: Floats) -> tuple[Floats, Floats, F
             pull[:] = 0
             pull[column] = 1
             _solve(matrix, pull, 0)
-            doubts[beat, column] = np.sqrt(pull[column] * noise * grid.alike_steps)
+            uncertainties[beat, column] = np.sqrt(pull[column] * noise * grid.alike_steps)
         misfits[beat, 0] = _misfit(grid, points, errors, AT_P_ONSET, AT_P_END)
         misfits[beat, 1] = _misfit(grid, points, errors, AT_QRS_ONSET, AT_QRS_END)
         misfits[beat, 2] = _misfit(grid, points, errors, AT_ST, COLUMNS - 1)
-    return found[:, :COLUMNS], 1 + found[:, COLUMNS : 2 * COLUMNS], doubts, misfits
+    return found[:, :COLUMNS], 1 + found[:, COLUMNS : 2 * COLUMNS], uncertainties, misfits
 
 
 @compiled(error_model="numpy")

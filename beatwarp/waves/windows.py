@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 
+from beatwarp.beats.stretches import by_stretch
+
 if TYPE_CHECKING:
     from beatwarp.recordings import Recording
 
@@ -67,8 +69,8 @@ def cut_windows(
     chosen = np.arange(len(samples)) if chosen is None else chosen
     intervals_ms = np.diff(samples, prepend=-np.inf, append=np.inf) * 1000 / fs
     margin = round(SETTLING_S * fs)
-    stretch = samples[chosen] // round(STRETCH_S * fs)
-    for beats in np.split(chosen, np.flatnonzero(np.diff(stretch)) + 1) if len(chosen) else ():
+    for part in by_stretch(samples[chosen], round(STRETCH_S * fs)):
+        beats = chosen[part]
         first = max(0, int(samples[beats[0]]) - margin)
         end = min(recording.samples, int(samples[beats[-1]]) + margin)
         values = recording.read(first, end - first)

@@ -5,8 +5,6 @@
 Each network leaves out another quarter of the records, on which a design can be judged.
 """
 
-import base64
-import json
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,6 +13,7 @@ from beatwarp.waves import marker
 from beatwarp.waves.marker import CHANNELS, DILATIONS, FOLD, Network, Singles
 from beatwarp.waves.windows import LENGTH, MARKS, Floats
 from benchmarks._waves import names
+from training.cards import publish
 from training.waves.examples import STEPS, Example, distorted, examples_of
 
 NETWORKS, STEPS_OF_TRAINING = 2, 5000
@@ -96,15 +95,16 @@ def train(patients: Sequence[Patient], steps: int, seed: int) -> Network:
     return network
 
 
-def as_json(networks: Sequence[Network]) -> str:
-    stored = [
-        [
-            {"shape": w.shape, "float16": base64.b64encode(w.astype("<f2").tobytes()).decode()}
-            for w in network
-        ]
-        for network in networks
-    ]
-    return json.dumps({"format": marker.FORMAT, "version": marker.VERSION, "networks": stored})
+def save(networks: Sequence[Network]) -> None:
+    publish(
+        "marker",
+        {f"{n}.{at}": x for n, network in enumerate(networks) for at, x in enumerate(network)},
+        purpose="Marks the waves of a template.",
+        data="The tuning halves of the QT Database (Laguna, Mark, Goldberg and Moody 1997) and of "
+        "LUDB (Kalyakulina et al. 2020).",
+        command="python -m training.waves",
+        scores="`python -m benchmarks.waves` scores the held-out halves. docs/waves.md has them.",
+    )
 
 
 def main() -> None:
@@ -118,7 +118,7 @@ def main() -> None:
         train([p for at, p in enumerate(patients) if at % 4 != seed], STEPS_OF_TRAINING, seed)
         for seed in range(NETWORKS)
     ]
-    marker.WEIGHTS.write_text(as_json(networks) + "\n", encoding="utf-8")
+    save(networks)
 
 
 if __name__ == "__main__":

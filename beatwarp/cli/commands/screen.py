@@ -81,8 +81,10 @@ def command(
             f"Quality: {summary['quality']:.2f}. Noisy: {summary['noisy_s']:,.1f} s."
         ]
         if given is not None:
-            doubts = mislabels(analysis, screening, given)
-            write_csv(draft / "mislabels.csv", doubts)
-            lines.append(f"Labels that disagree with the beat's shape: {len(doubts['sample']):,}.")
+            suspects = mislabels(analysis, screening, given)
+            write_csv(draft / "mislabels.csv", suspects)
+            lines.append(
+                f"Labels that disagree with the beat's shape: {len(suspects['sample']):,}."
+            )
         lines.append(f"Wrote {', '.join(sorted(path.name for path in draft.iterdir()))} in {out}.")
     say(*lines)
