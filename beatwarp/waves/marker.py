@@ -77,7 +77,7 @@ def chances(network: Network, inputs: Singles, trace: list[Singles] | None = Non
 
 
 def mark(shape: Floats, rr_ms: float) -> tuple[Floats, Floats, Floats]:
-    """For each mark: its position, that position's uncertainty (in steps), and the chance that it exists.
+    """For each mark: its position, its uncertainty in steps, and the chance that it exists.
 
     Both polarities are marked, so that the way round of the electrodes makes no difference.
     """
