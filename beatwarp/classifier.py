@@ -5,14 +5,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from beatwarp.classifier_core import core_for, nearest_on_core
 from beatwarp.errors import BeatwarpError, require_extra
-from beatwarp.model.contract.config import Config
-from beatwarp.model.contract.settings import Settings
 from beatwarp.model.definitions import distances, entropy_band
-from beatwarp.model.definitions.band import radius_limits
-from beatwarp.model.definitions.entropy import default_window
 from beatwarp.model.definitions.inputs import Series, not_negative, safe_scale, whole_number
-from beatwarp.model.matcher import nearest_templates as _on_model
 
 require_extra("learn", "The classifier", "sklearn")
 
@@ -23,7 +19,6 @@ from sklearn.utils.validation import check_is_fitted, validate_data  # noqa: E40
 __all__ = ["NearestSeriesClassifier"]
 
 _BACKENDS = ("float", "model", "rtl")
-_MOST_SLOTS = 256
 _DISTANCES_AT_A_TIME = 1 << 24
 
 Nearest = tuple[NDArray[np.int64], NDArray[np.float64]]
@@ -52,6 +47,7 @@ class NearestSeriesClassifier(ClassifierMixin, BaseEstimator):
     ----------
     classes_ : the labels seen in ``fit``
     config_, settings_ : the core that the integer backends use
+    cycles_ : with those, the cycles from each query's last sample to its result, in the last search
     """
 
     def __init__(
@@ -85,7 +81,15 @@ class NearestSeriesClassifier(ClassifierMixin, BaseEstimator):
         not_negative(self.step_penalty, "step_penalty")
         whole_number(self.threads, "threads", 1)
         if self.backend != "float":
-            self.config_, self.settings_ = self._core()
+            self.config_, self.settings_ = core_for(
+                self._templates,
+                w_min=self.w_min,
+                w_max=self.w_max,
+                k=self.k,
+                window=self.window,
+                bins=self.bins,
+                step_penalty=self.step_penalty,
+            )
         return self
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
@@ -102,9 +106,13 @@ class NearestSeriesClassifier(ClassifierMixin, BaseEstimator):
                 f"{self._templates.shape[1:]}: give the same samples and leads."
             )
         queries = self._standardised(series)
-        search = self._in_floats if self.backend == "float" else self._in_integers
+        if self.backend != "float":
+            indices, found, self.cycles_ = nearest_on_core(
+                queries, self._templates, self.config_, self.settings_, self.backend
+            )
+            return indices, found
         size = _DISTANCES_AT_A_TIME // len(self._templates) + 1
-        parts = [search(queries[i : i + size]) for i in range(0, len(queries), size)]
+        parts = [self._in_floats(queries[i : i + size]) for i in range(0, len(queries), size)]
         indices, found = map(np.concatenate, zip(*parts, strict=True))
         return indices, found
 
@@ -129,50 +137,6 @@ class NearestSeriesClassifier(ClassifierMixin, BaseEstimator):
         )
         return found.argmin(axis=1), found.min(axis=1)
 
-    def _core(self) -> tuple[Config, Settings]:
-        """8-bit samples, as fine as the templates allow, and sums that cannot saturate."""
-        count, n, leads = self._templates.shape
-        w_min, w_max = radius_limits(n, self.w_min, self.w_max)
-        peak = max(np.abs(self._templates).max(), 1)
-        try:
-            config = Config(
-                beat_samples=n,
-                entropy_window=int(self.window or default_window(n)),
-                bins=int(self.bins),
-                max_radius=max(w_max, 1),
-                sample_bits=8,
-                unit=1 << max(int(np.log2(127 / peak)), 0),
-                sum_bits=min((n * leads << 17).bit_length(), 28),
-                slots=min(count, _MOST_SLOTS),
-                leads=leads,
-            )
-            settings = Settings(
-                w_min=w_min,
-                w_max=w_max,
-                k=float(self.k),
-                step_penalty=float(self.step_penalty),
-                family_threshold=0,
-            )
-            settings.registers(config)
-        except ValueError as error:
-            raise BeatwarpError(
-                f"On the DTW core, {str(error).rstrip('.')}: change that, or use backend='float'."
-            ) from None
-        return config, settings
-
-    def _in_integers(self, queries: Series) -> Nearest:
-        """More templates than the core has slots take several loads."""
-        config, search = self.config_, _on_model if self.backend == "model" else _on_rtl
-        words, templates = (_quantised(series, config) for series in (queries, self._templates))
-        firsts = np.arange(0, len(templates), config.slots)
-        loads = [
-            search(words, templates[i:][: config.slots], config, self.settings_) for i in firsts
-        ]
-        slots, sums = map(np.array, zip(*loads, strict=True))
-        load = sums.argmin(axis=0)
-        indices = firsts[load] + slots[load, np.arange(len(queries))]
-        return indices, np.sqrt(sums.min(axis=0), dtype=np.float64) / config.unit
-
 
 def _moments(series: Series, axis: tuple[int, ...]) -> tuple[Series, Series]:
     """The mean and the standard deviation, which counts as 1 for a flat series."""
@@ -181,17 +145,3 @@ def _moments(series: Series, axis: tuple[int, ...]) -> tuple[Series, Series]:
     deviation = (series * scale).std(axis, keepdims=True) / scale
     flat = np.ptp(series, axis, keepdims=True) == 0
     return np.where(flat, series.min(axis, keepdims=True), mean), np.where(flat, 1, deviation)
-
-
-def _quantised(series: Series, config: Config) -> NDArray[np.int16]:
-    words = np.rint(series * config.unit).clip(-config.sample_max - 1, config.sample_max)
-    return (words if config.leads > 1 else words[:, :, 0]).astype(np.int16, order="C")
-
-
-def _on_rtl(
-    queries: NDArray[np.int16], templates: NDArray[np.int16], config: Config, settings: Settings
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    require_extra("rtl", "The rtl backend", "amaranth")
-    from beatwarp.sim.dtw_core import nearest_templates
-
-    return nearest_templates(queries, templates, config, settings)

@@ -53,12 +53,11 @@ def test_the_integer_model_follows_floating_point_past_one_bank(leads):
 
 def test_the_rtl_equals_the_integer_model():
     model, rtl = (
-        NearestSeriesClassifier(w_max=9, step_penalty=0.1, backend=backend)
-        .fit(*TRAIN)
-        .nearest(TEST[0])
+        NearestSeriesClassifier(w_max=9, step_penalty=0.1, backend=backend).fit(*TRAIN)
         for backend in ("model", "rtl")
     )
-    np.testing.assert_array_equal(model, rtl)
+    np.testing.assert_array_equal(model.nearest(TEST[0]), rtl.nearest(TEST[0]))
+    assert model.cycles_.shape == rtl.cycles_.shape == (len(TEST[0]),)
 
 
 @pytest.mark.parametrize("backend", ["float", "model"])
