@@ -55,6 +55,8 @@ class Channel:
     hint: Hint = Hint.NONE
     samples_per_frame: int = 1
     """WFDB annotations count frames, of which this signal may fill several samples."""
+    pieces: "Pieces | None" = None
+    """Where the stored samples lie, so that a gap is known without reading it. None is unbroken."""
 
 
 @dataclass(frozen=True)

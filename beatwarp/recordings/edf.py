@@ -129,9 +129,10 @@ def _channel(
     for (_, onset), length in zip(stretches, lengths, strict=True):
         starts.append(max(round(onset * fs), end) if onset else end)
         end = starts[-1] + length
-    read = Pieces(starts, lengths).spread(partial(_read, records, signal, part))
+    pieces = Pieces(starts, lengths)
+    read = pieces.spread(partial(_read, records, signal, part))
     hint = Hint.ECG if re.fullmatch(r"e[ck]g\b.*", signal["transducer"], re.I) else Hint.NONE
-    return Channel(signal["label"], fs, end, signal["unit"], read, hint)
+    return Channel(signal["label"], fs, end, signal["unit"], read, hint, pieces=pieces)
 
 
 def _read(records: _Records, signal: dict[str, str], part: slice, first: int, count: int) -> Floats:

@@ -1,5 +1,6 @@
 """WFDB records, whole or in segments. Each signal keeps its own rate."""
 
+from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
 
@@ -63,7 +64,14 @@ def _segmented(header: Header) -> tuple[list[Channel], list[Header]]:
 
         samples = [length * signal.samples_per_frame for length in lengths]
         pieces = Pieces([0, *accumulate(samples[:-1])], samples)
-        return _channel(header, signal, sum(lengths), pieces.join(read_piece))
+        whole = _channel(header, signal, sum(lengths), pieces.join(read_piece))
+        # An absent segment stores nothing, and a last piece of no length marks the end.
+        stored = [
+            n if name != ABSENT else 0
+            for (name, _), n in zip(header.segments, samples, strict=True)
+        ]
+        starts = [*pieces.starts, whole.samples]
+        return replace(whole, pieces=Pieces(starts, [*stored, 0]))
 
     return [channel(*numbered) for numbered in enumerate(layout.signals)], list(parts.values())
 

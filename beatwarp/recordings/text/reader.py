@@ -52,7 +52,8 @@ def open_text(name: str, storage: Storage) -> Source:
         read = pieces.spread(partial(table.read, place + bool(clock)))
         lead = column.name or (facts.lead if len(signals) == 1 else "") or str(place)
         hint = Hint.ECG if column.name in facts.ecg_columns else hint
-        channels.append(Channel(lead, fs, pieces.samples, column.unit or facts.unit, read, hint))
+        unit = column.unit or facts.unit
+        channels.append(Channel(lead, fs, pieces.samples, unit, read, hint, pieces=pieces))
     return Source(name, channels, notes=tuple(notes), no_rate=no_rate)
 
 
