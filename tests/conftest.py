@@ -45,3 +45,9 @@ def data():
 def inputs():
     """One recording in the layouts that devices save."""
     return _need(SHARED / "inputs")
+
+
+@pytest.fixture(scope="session")
+def more_inputs():
+    """Further layouts, and signals that mislead a detector."""
+    return _need(SHARED / "more-inputs")
