@@ -30,10 +30,13 @@ def assess(
     start: float,
     seconds: float | None,
     min_quality: float,
+    time_scale: float | None = None,
 ) -> Candidate:
     """One file's row. A file that cannot be read gives its reason, and stops nothing."""
     try:
-        recording = open_recording(path, lead=lead, fs=fs, start=start, seconds=seconds)
+        recording = open_recording(
+            path, lead=lead, fs=fs, start=start, seconds=seconds, time_scale=time_scale
+        )
         screening = screen(analyse_recording(recording))
     except (BeatwarpError, OSError) as error:
         return Candidate(str(path), problem=str(error))

@@ -17,13 +17,19 @@ from beatwarp.second_look import FamilyLabels, second_look
 
 
 def analyse(
-    signal: ArrayLike, fs: float, *, config: Config | None = None, settings: Settings | None = None
+    signal: ArrayLike,
+    fs: float,
+    *,
+    config: Config | None = None,
+    settings: Settings | None = None,
+    time_scale: float | None = None,
 ) -> Beats:
     """Finds and labels the beats of one ECG lead, with the chip's own arithmetic.
 
     ``signal`` may have any unit, and NaN where samples are missing. ``fs`` is its rate in hertz.
+    ``time_scale`` stretches time for a heart that beats so many times as fast as a human one.
     """
-    recording = Recording.from_array(signal, fs)
+    recording = Recording.from_array(signal, fs, time_scale=time_scale)
     return analyse_recording(recording, config=config, settings=settings).beats
 
 

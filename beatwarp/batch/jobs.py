@@ -31,6 +31,7 @@ class Job:
     seconds: float | None = None
     config: Config = field(default_factory=Config)
     settings: Settings = field(default_factory=Settings)
+    time_scale: float | None = None
 
 
 def name_sources(inputs: Iterable[str], out: Path) -> dict[str, str]:

@@ -48,4 +48,7 @@ def stored_row(job: Job, out: Path) -> Row | None:
 
 def _described(job: Job) -> Any:
     """As it reads back from JSON."""
-    return json.loads(json.dumps({**asdict(job), "beatwarp": version("beatwarp")}))
+    described = {**asdict(job), "beatwarp": version("beatwarp")}
+    if job.time_scale is None:
+        del described["time_scale"]  # receipts from before this option stay valid
+    return json.loads(json.dumps(described))

@@ -12,7 +12,6 @@ import numpy as np
 from beatwarp.batch.jobs import Job
 from beatwarp.errors import BeatwarpError
 from beatwarp.failures import sentence
-from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ
 from beatwarp.recordings import open_recording
 
 Row = dict[str, Any]
@@ -57,7 +56,12 @@ def _analyse(job: Job) -> Outcome:
     # Stamped before they are read, so that a file which grows meanwhile is done again.
     early = stamps([job.source])
     recording = open_recording(
-        job.source, lead=job.lead, fs=job.fs, start=job.start, seconds=job.seconds
+        job.source,
+        lead=job.lead,
+        fs=job.fs,
+        start=job.start,
+        seconds=job.seconds,
+        time_scale=job.time_scale,
     )
     inputs = {path: early.get(path, stamp) for path, stamp in stamps(recording.files).items()}
     analysis = analyse_recording(recording, config=job.config, settings=job.settings)
@@ -74,7 +78,7 @@ def _analyse(job: Job) -> Outcome:
         **summary["labels"],
         "families": summary["families"],
         "median_heart_rate_bpm": round(60 / float(np.median(rr_s)), 1) if len(rr_s) else None,
-        "missing_s": round(int(np.sum(analysis.signal.words == GAP)) / SAMPLE_RATE_HZ, 3),
+        "missing_s": round(analysis.signal.missing_s, 3),
         "clipped_samples": analysis.signal.clipped,
         "message": " ".join([*recording.notes, *analysis.signal.notes]),
     }

@@ -33,6 +33,15 @@ Seconds = Annotated[
     float | None,
     typer.Option("--seconds", metavar="SECONDS", help="How much to read. Default: to the end."),
 ]
+TimeScale = Annotated[
+    float | None,
+    typer.Option(
+        "--time-scale",
+        metavar="TIMES",
+        help="Stretch time for a heart that beats so many times as fast as a human one; 1 leaves "
+        "it alone. Default: found from the signal.",
+    ),
+]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
 ConfigFile = Annotated[
     Path | None,
@@ -46,11 +55,14 @@ def open_input(
     fs: float | None = None,
     start: float = 0.0,
     seconds: float | None = None,
+    time_scale: float | None = None,
 ) -> "Recording":
     """Opens a recording and prints what was chosen."""
     from beatwarp.recordings import open_recording
 
-    recording = open_recording(source, lead=lead, fs=fs, start=start, seconds=seconds)
+    recording = open_recording(
+        source, lead=lead, fs=fs, start=start, seconds=seconds, time_scale=time_scale
+    )
     choice = f" (of {len(recording.leads)} signals)" if len(recording.leads) > 1 else ""
     offset = f" from {recording.first_sample / recording.fs:g} s" if start else ""
     say(

@@ -43,6 +43,7 @@ def open_database(
     seconds: float | None = None,
     learning_s: float = LEARNING_S,
     trim: bool = False,
+    time_scale: float | None = None,
 ) -> tuple[list[AnnotatedRecord], list[str]]:
     """Opens every record of these folders, databases or single records. Also gives notes.
 
@@ -55,7 +56,9 @@ def open_database(
     paths, unannotated = _find(sources, _wanted(records), annotations)
     opened, empty = [], []
     for name, path in paths.items():
-        recording = open_recording(path, lead=lead, fs=fs, start=start, seconds=seconds)
+        recording = open_recording(
+            path, lead=lead, fs=fs, start=start, seconds=seconds, time_scale=time_scale
+        )
         reference = read_reference(recording, annotations)
         span = recording.first_sample / recording.fs + learning_s, math.inf
         if trim and len(reference.samples):

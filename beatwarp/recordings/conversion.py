@@ -1,13 +1,14 @@
 """From a recording to the words that the chip takes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from beatwarp.model.contract.config import GAP, INPUT_MAX, SAMPLE_RATE_HZ
 from beatwarp.recordings.channel import Floats
+from beatwarp.recordings.playback import Cuts, Playback
 from beatwarp.recordings.recording import Recording
 from beatwarp.recordings.scaling import choose_scaling
 
@@ -20,7 +21,7 @@ class ChipSignal:
     """A recording as the chip sees it."""
 
     words: NDArray[np.int16]
-    """At 360 Hz, within ±INPUT_MAX, or GAP where the input is missing."""
+    """At 360 Hz of the chip's time, within ±INPUT_MAX, or GAP where the input is missing."""
     clipped: int
     """How many input samples lay outside that range."""
     gain: float
@@ -30,30 +31,52 @@ class ChipSignal:
     fs: float
     first_sample: int
     input_samples: int
+    time_scale: float = 1.0
+    """How many seconds of the chip's time one true second lasts. Above 1 for a fast heart."""
+    cuts: Cuts = field(default_factory=Cuts)
+    """Where long gaps were cut short. GAP words lie on both sides of each cut."""
+
+    @property
+    def hz(self) -> float:
+        """Words in a true second. It turns lengths that span no gap into true time."""
+        return SAMPLE_RATE_HZ * self.time_scale
+
+    @property
+    def missing_s(self) -> float:
+        """The true length of all gaps."""
+        return np.count_nonzero(self.words == GAP) / self.hz + self.cuts.skipped[-1] / self.fs
+
+    def time_s(self, chip_indices: ArrayLike) -> NDArray[np.float64]:
+        """True seconds from the start of the input. ``len(words)`` gives the selection's end."""
+        played = np.asarray(chip_indices) * (self.fs / self.hz)
+        return (self.first_sample + self.cuts.recorded(played).astype(np.float64)) / self.fs
 
     def input_sample(self, chip_indices: ArrayLike) -> NDArray[np.int64]:
         """The nearest input samples, counted from the start of the input."""
-        nearest = np.rint(np.asarray(chip_indices) * (self.fs / SAMPLE_RATE_HZ)).astype(np.int64)
+        played = np.rint(np.asarray(chip_indices) * (self.fs / self.hz))
+        nearest = self.cuts.recorded(played).astype(np.int64)
         return self.first_sample + np.clip(nearest, 0, max(self.input_samples - 1, 0))
 
     def chip_index(self, input_samples: ArrayLike) -> NDArray[np.int64]:
         """The nearest indices into ``words``: the inverse of ``input_sample``."""
-        elapsed = np.asarray(input_samples) - self.first_sample
-        nearest = np.rint(elapsed * (SAMPLE_RATE_HZ / self.fs)).astype(np.int64)
+        played = self.cuts.played(np.asarray(input_samples) - self.first_sample)
+        nearest = np.rint(played * (self.hz / self.fs)).astype(np.int64)
         return np.clip(nearest, 0, max(len(self.words) - 1, 0))
 
 
 def chip_samples(recording: Recording) -> ChipSignal:
     """Resamples to 360 Hz, takes out the offset and scales to the chip's range.
 
-    Word ``i`` is the signal at ``i / 360`` seconds into the selection.
+    Word ``i`` is the signal at ``i / 360`` seconds into the selection, unless a gap of over a
+    minute was cut short or time was stretched: ``ChipSignal.time_s`` gives its time in any case.
     """
-    fs = recording.fs
-    scaling = choose_scaling(recording, _CHUNK_SAMPLES)
-    words = np.empty(round(recording.samples * SAMPLE_RATE_HZ / fs), np.int16)
+    playback, cuts = recording.playback(recording.time_scale), recording.cuts
+    fs = playback.fs
+    scaling = choose_scaling(playback, _CHUNK_SAMPLES)
+    words = np.empty(round(playback.samples * SAMPLE_RATE_HZ / fs), np.int16)
     resampler = None if fs == SAMPLE_RATE_HZ else _Resampler(fs, words)
-    clipped = missing = 0
-    for first, values, count in _chunks(recording, ahead=round(fs) if resampler else 0):
+    clipped, missing = 0, cuts.skipped[-1]
+    for first, values, count in _chunks(playback, ahead=round(fs) if resampler else 0):
         counts = scaling.counts(values, first)
         absent = np.isnan(counts)
         gap_samples = np.count_nonzero(absent[:count])
@@ -71,19 +94,20 @@ def chip_samples(recording: Recording) -> ChipSignal:
         resampler.finish()
     notes = scaling.notes
     if clipped:
-        share = clipped / recording.samples
+        share = clipped / playback.samples
         notes += (f"Samples clipped to the chip's range: {clipped:,} ({100 * share:.2g}%).",)
     if missing:
-        notes += (f"Samples missing, and kept as gaps: {missing:,} ({missing / fs:,.2f} s).",)
-    place = fs, recording.first_sample, recording.samples
+        missing_s = missing / recording.fs
+        notes += (f"Samples missing, and kept as gaps: {missing:,} ({missing_s:,.2f} s).",)
+    place = recording.fs, recording.first_sample, recording.samples, recording.time_scale, cuts
     return ChipSignal(words, clipped, scaling.gain, notes, *place)
 
 
-def _chunks(recording: Recording, ahead: int) -> Iterator[tuple[int, Floats, int]]:
+def _chunks(playback: Playback, ahead: int) -> Iterator[tuple[int, Floats, int]]:
     """Each chunk's first sample, its values followed by ``ahead`` more, and its own length."""
-    for first in range(0, recording.samples, _CHUNK_SAMPLES):
-        count = min(_CHUNK_SAMPLES, recording.samples - first)
-        yield first, recording.read(first, count + ahead), count
+    for first in range(0, playback.samples, _CHUNK_SAMPLES):
+        count = min(_CHUNK_SAMPLES, playback.samples - first)
+        yield first, playback.read(first, count + ahead), count
 
 
 class _Resampler:

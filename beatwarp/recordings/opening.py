@@ -31,10 +31,11 @@ def open_recording(
     fs: float | None = None,
     start: float = 0.0,
     seconds: float | None = None,
+    time_scale: float | None = None,
 ) -> Recording:
     """Opens a file, a WFDB record or a PhysioNet name such as ``mitdb/208``; None is the demo."""
     opened = _demo() if source is None else _open(source)
-    return Recording(opened, lead=lead, fs=fs, start=start, seconds=seconds)
+    return Recording(opened, lead=lead, fs=fs, start=start, seconds=seconds, time_scale=time_scale)
 
 
 def locate(source: str | Path) -> Path | None:

@@ -7,9 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from beatwarp.errors import BeatwarpError
-from beatwarp.recordings.channel import Floats, Source, array_channel, millivolts_per
+from beatwarp.recordings.channel import Floats, Pieces, Source, array_channel, millivolts_per
 from beatwarp.recordings.leads import choose_lead, is_ecg
 from beatwarp.recordings.limits import check_duration, check_rate
+from beatwarp.recordings.playback import Cuts, Playback
+
+TIME_SCALES = (0.25, 20.0)
+_LEAST_PLAYED_HZ = 20
 
 
 class Recording:
@@ -26,6 +30,8 @@ class Recording:
     unit : the file's own word for its unit, or ""
     in_millivolts : whether that unit is a voltage, so that ``read`` gives mV
     first_sample, samples : where the selection starts in the input, and its length
+    time_scale : how many times as slowly the chip hears it, which suits it to a fast heart
+    cuts : the parts of long gaps that the chip is spared
     notes : sentences on what was chosen for the user
     """
 
@@ -37,8 +43,9 @@ class Recording:
         fs: float | None = None,
         start: float = 0.0,
         seconds: float | None = None,
+        time_scale: float | None = None,
     ) -> None:
-        self._source, self._selection = source, (fs, start, seconds)
+        self._source, self._selection = source, (fs, start, seconds, time_scale)
         self._channel, notes = choose_lead(source, lead)
         self.name = source.name
         self.files = source.files
@@ -53,10 +60,15 @@ class Recording:
         self.fs = self._rate(fs)
         check_duration(self.name, self._channel.samples / self.fs)
         self.first_sample, self.samples = self._select(start, seconds)
+        pieces = self._channel.pieces or Pieces([0], [self._channel.samples])
+        self.cuts = Cuts.between(pieces, self.first_sample, self.samples, self.fs)
+        self.time_scale = 1.0 if time_scale is None else self._checked_scale(time_scale)
         self.read(0, 1)  # a missing or cut-off signal file shows now, not half-way through a run
 
     @classmethod
-    def from_array(cls, signal: ArrayLike, fs: float) -> "Recording":
+    def from_array(
+        cls, signal: ArrayLike, fs: float, *, time_scale: float | None = None
+    ) -> "Recording":
         """A lead in any unit, with NaN or a mask where samples are missing. It is not copied."""
         try:
             values = np.asanyarray(signal)
@@ -74,21 +86,28 @@ class Recording:
                 f"The signal has shape {values.shape}: pass one lead, as in signal[:, 0]."
             )
         check_rate(fs, "pass the true rate in hertz as fs")
-        return cls(Source("signal", [array_channel("ECG", values.reshape(-1), fs)]))
+        channel = array_channel("ECG", values.reshape(-1), fs)
+        return cls(Source("signal", [channel]), time_scale=time_scale)
 
     def with_lead(self, lead: str | int) -> "Recording":
         """The same stretch of another signal in the file."""
-        fs, start, seconds = self._selection
-        return Recording(self._source, lead=lead, fs=fs, start=start, seconds=seconds)
+        fs, start, seconds, time_scale = self._selection
+        return Recording(
+            self._source, lead=lead, fs=fs, start=start, seconds=seconds, time_scale=time_scale
+        )
 
     def other_leads(self) -> Iterator["Recording"]:
-        """The file's further ECG leads at the same rate, as far as they can be read."""
+        """The file's further ECG leads at the same rate, as far as they can be read.
+
+        They share this lead's cuts and time scale, so that their words line up with its own.
+        """
         for position, channel in enumerate(self._source.channels):
             if channel is not self._channel and channel.fs == self._channel.fs and is_ecg(channel):
                 try:
                     other = self.with_lead(position)
                 except BeatwarpError:
                     continue
+                other.cuts, other.time_scale = self.cuts, self.time_scale
                 yield other
 
     def read(self, first: int = 0, count: int | None = None) -> Floats:
@@ -109,6 +128,12 @@ class Recording:
         for first in range(0, self.samples, size):
             yield self.read(first, size)
 
+    def playback(self, time_scale: float) -> Playback:
+        """The selection without its ``cuts``, ``time_scale`` times as slow."""
+        samples = self.samples - self.cuts.skipped[-1]
+        reader = self.cuts.shorten(self.read, self.samples)
+        return Playback(self.fs / time_scale, samples, self.in_millivolts, reader)
+
     def beside(self, extension: str) -> Path | None:
         """Where the record's file with this extension belongs. PhysioNet's is downloaded."""
         if self.path is None:
@@ -127,6 +152,15 @@ class Recording:
         if stated is not None and abs(fs - stated) > 1e-3 * fs:
             self.notes.append(f"--fs {fs:g} replaces the file's own rate of {stated:g} Hz.")
         return float(fs)
+
+    def _checked_scale(self, time_scale: float) -> float:
+        least, most = TIME_SCALES[0], min(TIME_SCALES[1], self.fs / _LEAST_PLAYED_HZ)
+        if not least <= time_scale <= most:
+            raise BeatwarpError(
+                f"A time scale of {time_scale:g} does not suit a recording at {self.fs:g} Hz: "
+                f"give --time-scale from {least:g} to {most:g}."
+            )
+        return float(time_scale)
 
     def _select(self, start: float, seconds: float | None) -> tuple[int, int]:
         total = self._channel.samples

@@ -6,7 +6,7 @@ import numpy as np
 
 from beatwarp.model.contract.config import COUNTS_PER_MV, INPUT_MAX
 from beatwarp.recordings.channel import Floats
-from beatwarp.recordings.recording import Recording
+from beatwarp.recordings.playback import Playback
 
 _PROBES = 48
 _PROBE_S = 3.0
@@ -46,14 +46,14 @@ class Scaling:
         return counts
 
 
-def choose_scaling(recording: Recording, chunk_samples: int) -> Scaling:
-    level_samples = round(_LEVEL_S * recording.fs / _LEVEL_POINTS) * _LEVEL_POINTS
-    levels, alive = _survey(recording, level_samples, chunk_samples)
+def choose_scaling(playback: Playback, chunk_samples: int) -> Scaling:
+    level_samples = round(_LEVEL_S * playback.fs / _LEVEL_POINTS) * _LEVEL_POINTS
+    levels, alive = _survey(playback, level_samples, chunk_samples)
     known = np.flatnonzero(~np.isnan(levels))
     if not len(known):
         return Scaling(COUNTS_PER_MV, np.zeros(1), level_samples, ())
-    probes = _probes(recording, np.flatnonzero(alive) * level_samples)
-    gain, notes = _gain(probes, recording)
+    probes = _probes(playback, np.flatnonzero(alive) * level_samples)
+    gain, notes = _gain(probes, playback)
     ordered = np.sort(levels[known])
     middle = ordered[len(ordered) // 2]
     wander = max(float(middle) - float(ordered[0]), float(ordered[-1]) - float(middle))
@@ -64,10 +64,10 @@ def choose_scaling(recording: Recording, chunk_samples: int) -> Scaling:
     return Scaling(gain, levels, level_samples, notes)
 
 
-def _survey(recording: Recording, block: int, chunk_samples: int) -> tuple[Floats, np.ndarray]:
+def _survey(playback: Playback, block: int, chunk_samples: int) -> tuple[Floats, np.ndarray]:
     """For each block: its level (NaN if it is missing), and whether the signal moves in it."""
     levels, alive = [np.empty(0)], [np.empty(0, bool)]
-    for chunk in recording.chunks(max(chunk_samples // block, 1) * block):
+    for chunk in playback.chunks(max(chunk_samples // block, 1) * block):
         points = chunk[:: block // _LEVEL_POINTS]
         points = np.append(points, np.full(-len(points) % _LEVEL_POINTS, np.nan))
         points = np.sort(points.reshape(-1, _LEVEL_POINTS), axis=1)  # NaN sorts last
@@ -78,13 +78,13 @@ def _survey(recording: Recording, block: int, chunk_samples: int) -> tuple[Float
     return np.concatenate(levels), np.concatenate(alive)
 
 
-def _probes(recording: Recording, starts: np.ndarray) -> Floats:
+def _probes(playback: Playback, starts: np.ndarray) -> Floats:
     """Rows of a few seconds each, spread evenly over ``starts``, with any gaps bridged."""
-    length = min(round(_PROBE_S * recording.fs), recording.samples)
+    length = min(round(_PROBE_S * playback.fs), playback.samples)
     chosen = np.linspace(0, len(starts) - 1, min(_PROBES, len(starts))).astype(int)
     rows = []
     for start in starts[chosen].tolist():
-        row = recording.read(min(start, recording.samples - length), length)
+        row = playback.read(min(start, playback.samples - length), length)
         missing = np.isnan(row)
         if missing.any():
             row = np.interp(np.arange(length), np.flatnonzero(~missing), row[~missing])
@@ -93,21 +93,21 @@ def _probes(recording: Recording, starts: np.ndarray) -> Floats:
     return np.clip(np.reshape(rows, (len(rows), length)), -1e100, 1e100)
 
 
-def _gain(probes: Floats, recording: Recording) -> tuple[float, tuple[str, ...]]:
+def _gain(probes: Floats, playback: Playback) -> tuple[float, tuple[str, ...]]:
     if not len(probes):
         return COUNTS_PER_MV, ("The signal is a flat line.",)
-    if probes.shape[1] < recording.fs / 4:
+    if probes.shape[1] < playback.fs / 4:
         return COUNTS_PER_MV, ()
     steps = np.abs(np.diff(probes))
     step = float(np.median(steps.min(axis=1, initial=1e100, where=steps > 0)))
-    sizes, swings, beating = _measure(probes, recording.fs, step)
+    sizes, swings, beating = _measure(probes, playback.fs, step)
     found = np.count_nonzero(beating) >= len(probes) / 8
     size, swing = (float(np.median(v[beating] if found else v)) for v in (sizes, swings))
     # An array without a unit is in millivolts as a rule, unless its steps are those of counts.
-    if recording.in_millivolts or step < _COARSEST_STEP_MV:
+    if playback.in_millivolts or step < _COARSEST_STEP_MV:
         if _PLAUSIBLE_MV[0] <= size <= _PLAUSIBLE_MV[1]:
             return COUNTS_PER_MV, ()
-        if recording.in_millivolts and size < _PLAUSIBLE_MV[0] and not found:
+        if playback.in_millivolts and size < _PLAUSIBLE_MV[0] and not found:
             return COUNTS_PER_MV, (_NO_BEATS,)
     if not found:
         return COUNTS_PER_MV * _QUIET_MV / max(size, step, swing / 100), (_NO_BEATS,)
@@ -115,7 +115,7 @@ def _gain(probes: Floats, recording: Recording) -> tuple[float, tuple[str, ...]]
     weak, tall = np.quantile(sizes[beating], 0.1), np.quantile(swings[beating], 0.9)
     gain = min(COUNTS_PER_MV * _TARGET_MV / size, INPUT_MAX / tall)
     gain = float(min(max(gain, COUNTS_PER_MV * _WEAKEST_MV / weak), INPUT_MAX / swing))
-    if recording.in_millivolts:
+    if playback.in_millivolts:
         reason, unit = f"QRS complexes of about {size:.2g} mV are unusual", "mV"
     else:
         reason, unit = "The signal has no unit of voltage", "unit"

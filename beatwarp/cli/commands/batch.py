@@ -30,6 +30,7 @@ def command(
     fs: options.Fs = None,
     start: options.Start = 0.0,
     seconds: options.Seconds = None,
+    time_scale: options.TimeScale = None,
     out: options.Out = options.DEFAULT_OUT,
 ) -> None:
     """Analyse many recordings into one table. A rerun does only what is missing or changed."""
@@ -43,7 +44,7 @@ def command(
     sizes, settings = load_configuration(config)
     check_chip(sizes, settings)
     jobs = [
-        Job(name, source, lead, fs, start, seconds, sizes, settings)
+        Job(name, source, lead, fs, start, seconds, sizes, settings, time_scale)
         for name, source in name_sources(inputs, out).items()
     ]
     rows = run_batch(jobs, out, processes=processes, scheduler=scheduler, force=force, tell=say)

@@ -12,6 +12,7 @@ from beatwarp.cli.options import (
     Out,
     Seconds,
     Start,
+    TimeScale,
     open_input,
     say,
 )
@@ -39,6 +40,7 @@ def command(
     fs: Fs = None,
     start: Start = 0.0,
     seconds: Seconds = None,
+    time_scale: TimeScale = None,
     config: ConfigFile = None,
     out: Out = DEFAULT_OUT,
 ) -> None:
@@ -54,7 +56,7 @@ def command(
 
     sizes, settings = load_configuration(config)
     check_chip(sizes, settings)
-    recording = open_input(source, lead, fs, start, seconds)
+    recording = open_input(source, lead, fs, start, seconds, time_scale)
     marks = read_annotations(recording, annotations)
     reference = Reference.from_annotations(marks.samples, marks.symbols.tolist(), recording.fs)
     with results_folder(out) as draft:

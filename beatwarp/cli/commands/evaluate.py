@@ -11,7 +11,17 @@ from beatwarp.cli.commands._database import (
     Trim,
     show_table,
 )
-from beatwarp.cli.options import DEFAULT_OUT, ConfigFile, Fs, Lead, Out, Seconds, Start, say
+from beatwarp.cli.options import (
+    DEFAULT_OUT,
+    ConfigFile,
+    Fs,
+    Lead,
+    Out,
+    Seconds,
+    Start,
+    TimeScale,
+    say,
+)
 
 
 def command(
@@ -24,6 +34,7 @@ def command(
     fs: Fs = None,
     start: Start = 0.0,
     seconds: Seconds = None,
+    time_scale: TimeScale = None,
     config: ConfigFile = None,
     out: Out = DEFAULT_OUT,
 ) -> None:
@@ -47,7 +58,12 @@ def command(
     }
     with results_folder(out) as draft:
         opened, notes = open_database(
-            databases or ["mitdb"], records=records, lead=lead, fs=fs, **choice
+            databases or ["mitdb"],
+            records=records,
+            lead=lead,
+            fs=fs,
+            time_scale=time_scale,
+            **choice,
         )
         say(*notes)
         console = Console(stderr=True)

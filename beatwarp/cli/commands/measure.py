@@ -14,6 +14,7 @@ from beatwarp.cli.options import (
     Out,
     Seconds,
     Start,
+    TimeScale,
     open_input,
     say,
 )
@@ -37,6 +38,7 @@ def command(
     fs: Fs = None,
     start: Start = 0.0,
     seconds: Seconds = None,
+    time_scale: TimeScale = None,
     marks: Marks = None,
     config: ConfigFile = None,
     out: Out = DEFAULT_OUT,
@@ -52,7 +54,7 @@ def command(
     from beatwarp.waves.results import FORMAT, VERSION
 
     sizes, settings = load_configuration(config)
-    recording = open_input(source, lead, fs, start, seconds)
+    recording = open_input(source, lead, fs, start, seconds, time_scale)
     given = None if marks is None else read_marks(marks, recording)
     with results_folder(out) as draft:
         analysis = analyse_recording(recording, config=sizes, settings=settings)

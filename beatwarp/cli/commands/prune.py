@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from beatwarp.cli.options import DEFAULT_OUT, Fs, Lead, Out, Seconds, Start, say
+from beatwarp.cli.options import DEFAULT_OUT, Fs, Lead, Out, Seconds, Start, TimeScale, say
 from beatwarp.errors import BeatwarpError
 
 RESULTS = ("kept.txt", "prune.csv")
@@ -29,6 +29,7 @@ def command(
     fs: Fs = None,
     start: Start = 0.0,
     seconds: Seconds = None,
+    time_scale: TimeScale = None,
     out: Out = DEFAULT_OUT,
 ) -> None:
     """Choose a diverse subset of a folder's recordings, by their mean morphological entropy."""
@@ -55,7 +56,15 @@ def command(
     with results_folder(out) as draft:
         console = Console(stderr=True)
         rows = [
-            assess(path, lead=lead, fs=fs, start=start, seconds=seconds, min_quality=min_quality)
+            assess(
+                path,
+                lead=lead,
+                fs=fs,
+                start=start,
+                seconds=seconds,
+                time_scale=time_scale,
+                min_quality=min_quality,
+            )
             for path in track(
                 paths, "Measuring", console=console, transient=True, disable=not console.is_terminal
             )

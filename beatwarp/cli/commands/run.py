@@ -50,6 +50,7 @@ def command(
     fs: options.Fs = None,
     start: options.Start = 0.0,
     seconds: options.Seconds = None,
+    time_scale: options.TimeScale = None,
     out: options.Out = options.DEFAULT_OUT,
 ) -> None:
     """Find and label the beats of a recording, and write a report."""
@@ -58,10 +59,10 @@ def command(
     if port is not None and source is None:
         from beatwarp.cli.commands._port import run_live
 
-        if labels or lead or fs or start:
+        if labels or lead or fs or start or time_scale is not None:
             raise BeatwarpError(
-                "--labels, --lead, --fs and --start are for a recording: leave them out for live "
-                "beats, or give an INPUT to replay."
+                "--labels, --lead, --fs, --start and --time-scale are for a recording: leave them "
+                "out for live beats, or give an INPUT to replay."
             )
         return run_live(port, out, config, bank, seconds, raw)
     if raw:
@@ -75,7 +76,7 @@ def command(
     check_chip(sizes, settings)
     stored_bank = load_bank(bank, sizes) if bank else None
     own_labels = load_labels(labels) if labels else None
-    recording = options.open_input(source, lead, fs, start, seconds)
+    recording = options.open_input(source, lead, fs, start, seconds, time_scale)
     opening: AbstractContextManager[Backend | None]
     if port is None:
         opening = _open_backend(backend, sizes, settings)

@@ -13,6 +13,7 @@ from beatwarp.cli.options import (
     Out,
     Seconds,
     Start,
+    TimeScale,
     open_input,
     say,
 )
@@ -41,6 +42,7 @@ def command(
     fs: Fs = None,
     start: Start = 0.0,
     seconds: Seconds = None,
+    time_scale: TimeScale = None,
     threshold: Threshold = None,
     annotations: Annotations = None,
     config: ConfigFile = None,
@@ -58,7 +60,7 @@ def command(
 
     threshold = checked_threshold(threshold)
     sizes, settings = load_configuration(config)
-    recording = open_input(source, lead, fs, start, seconds)
+    recording = open_input(source, lead, fs, start, seconds, time_scale)
     given = None
     if annotations is not None:
         given = read_reference(recording, annotations)

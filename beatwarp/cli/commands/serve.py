@@ -33,6 +33,7 @@ def command(
     fs: options.Fs = None,
     start: options.Start = 0.0,
     seconds: options.Seconds = None,
+    time_scale: options.TimeScale = None,
 ) -> None:
     """Serve the simulated chip on a pseudo-terminal, with a recording on its electrodes."""
     if os.name != "posix":
@@ -45,7 +46,7 @@ def command(
 
     sizes, settings = load_configuration(config)
     check_chip(sizes, settings)
-    signal = chip_samples(options.open_input(source, lead, fs, start, seconds))
+    signal = chip_samples(options.open_input(source, lead, fs, start, seconds, time_scale))
     chip = _wearable(backend, sizes, settings)
     chip.play(signal.words)
     with Terminal() as terminal, stop_request() as stop:
