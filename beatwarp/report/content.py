@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from beatwarp.model.contract import rhythm as limits
-from beatwarp.model.contract.config import COUNTS_PER_MV, SAMPLE_RATE_HZ
+from beatwarp.model.contract.config import COUNTS_PER_MV
+from beatwarp.recordings import ChipSignal
 from beatwarp.report.ecg import gaps, pack_ecg, spread
 from beatwarp.report.gallery import pack_gallery
 from beatwarp.report.matches import pack_matches
@@ -47,12 +48,12 @@ def content(
             "gain": signal.gain,
             "notes": [*notes, *recording.notes, *signal.notes],
         },
-        "chip": {"hz": SAMPLE_RATE_HZ, "counts_per_mv": COUNTS_PER_MV},
-        "ecg": pack_ecg(signal.words, samples[notable].tolist()),
-        "gaps": pack(start_s + gaps(signal.words) / SAMPLE_RATE_HZ, 1e-4),
+        "chip": {"hz": signal.hz, "time_scale": signal.time_scale, "counts_per_mv": COUNTS_PER_MV},
+        "ecg": pack_ecg(signal, samples[notable].tolist()),
+        "gaps": pack(signal.time_s(gaps(signal.words)), 1e-4),
         "noise": pack(screening.noisy_stretches / recording.fs, 1e-4),
         "beats": _beats(analysis, screening, rhythm),
-        "rhythm": _rhythm(rhythm, starts.tolist()),
+        "rhythm": _rhythm(rhythm, starts.tolist(), signal),
         "gallery": gallery,
         "matches": pack_matches(analysis, notable),
         "screening": _screening(screening),
@@ -71,21 +72,21 @@ def _beats(analysis: "Analysis", screening: Screening, rhythm: RhythmFigures) ->
         "founded": pack(analysis.events["founded"]),
         "stray": pack(analysis.events["stray"]),
         "noisy": pack(screening.noisy),
-        "rr_s": pack(rhythm.rr_s, 1 / SAMPLE_RATE_HZ),
+        "rr_s": pack(rhythm.rr_s, 1 / analysis.signal.hz),
         "rate_bpm": pack(rhythm.rate_bpm, 0.1),
     }
 
 
-def _rhythm(rhythm: RhythmFigures, first_beats: list[int]) -> dict[str, Any]:
+def _rhythm(rhythm: RhythmFigures, first_beats: list[int], signal: ChipSignal) -> dict[str, Any]:
     return {
         "heart_rate_bpm": rhythm.summary()["heart_rate_bpm"],
         "episodes": [
             (episode.kind.name.lower(), first, first + episode.beats - 1)
             for episode, first in zip(rhythm.episodes, first_beats, strict=True)
         ],
-        "pause_s": limits.PAUSE_SAMPLES / SAMPLE_RATE_HZ,
-        "slow_bpm": limits.SLOW_BPM,
-        "fast_bpm": limits.FAST_BPM,
+        "pause_s": limits.PAUSE_SAMPLES / signal.hz,
+        "slow_bpm": limits.SLOW_BPM * signal.time_scale,
+        "fast_bpm": limits.FAST_BPM * signal.time_scale,
         "rate_intervals": limits.RATE_INTERVALS,
         "run_beats": limits.RUN_BEATS,
         "bigeminy_v_beats": limits.BIGEMINY_V_BEATS,
@@ -110,10 +111,11 @@ def _screening(screening: Screening) -> dict[str, Any]:
 
 def _waves(waves: "Waves", gain: float) -> dict[str, Any]:
     templates, marks_ms = waves.templates, (waves.marks.T - waves.sample) * 1000 / waves.fs
+    step_ms = 1 / waves.time_scale
     return {
         "summary": waves.summary(),
-        "marks_ms": [pack(column) for column in marks_ms],
-        "qt_ms": pack(np.where(waves.normal, waves.qt_ms, np.nan)),
+        "marks_ms": [pack(column, step_ms) for column in marks_ms],
+        "qt_ms": pack(np.where(waves.normal, waves.qt_ms, np.nan), step_ms),
         "qtc_ms": pack(np.where(waves.normal, waves.qtc_fridericia_ms, np.nan)),
         "template": pack(waves.template),
         "times_ms": templates[0].times_ms if templates else [],

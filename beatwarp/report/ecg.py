@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from beatwarp.beats.cutting import recorded
 from beatwarp.beats.stretches import runs
 from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ
+from beatwarp.recordings import ChipSignal
 from beatwarp.report.packing import Packed, pack
 
 BLOCK_SAMPLES = 60 * SAMPLE_RATE_HZ
@@ -20,11 +21,12 @@ _PROBES = 32
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def pack_ecg(words: NDArray[np.int16], wanted: Iterable[int]) -> dict[str, Any]:
+def pack_ecg(signal: ChipSignal, wanted: Iterable[int]) -> dict[str, Any]:
     """At the finest grade that fits the budget.
 
     If none does, blocks are left out: last of all those with a ``wanted`` sample.
     """
+    words = signal.words
     count = -(-len(words) // BLOCK_SAMPLES)
     order = spread(count).tolist()
     probes = order[:_PROBES]
@@ -41,7 +43,9 @@ def pack_ecg(words: NDArray[np.int16], wanted: Iterable[int]) -> dict[str, Any]:
         if room < 0:
             break
     return {
-        "hz": SAMPLE_RATE_HZ / grade[0],
+        "hz": signal.hz / grade[0],
+        "cuts_s": np.divide(signal.cuts.places, signal.fs),
+        "skipped_s": np.divide(signal.cuts.skipped, signal.fs),
         "step": grade[1],
         "block_samples": BLOCK_SAMPLES // grade[0],
         "blocks": blocks,

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from beatwarp.beats.cutting import recorded
-from beatwarp.model.contract.config import SAMPLE_RATE_HZ
 from beatwarp.report.ecg import spread
 from beatwarp.report.packing import pack
 
@@ -35,6 +34,6 @@ def pack_gallery(analysis: "Analysis") -> dict[str, Any]:
     return {
         "numbers": numbers,
         "typical": typical,
-        "times_s": _OFFSETS / SAMPLE_RATE_HZ,
+        "times_s": _OFFSETS / analysis.signal.hz,
         "shapes": pack(shapes, 2),
     }

@@ -22,7 +22,7 @@ LONGEST_RR_S = 5.0
 @dataclass(frozen=True)
 class RhythmFigures:
     rr_s: NDArray[np.float64]
-    """The interval that ends at each beat. NaN next to a gap, a Q beat or a noisy beat."""
+    """The true interval that ends at each beat. NaN next to a gap, a Q beat or a noisy beat."""
     rate_bpm: NDArray[np.float64]
     """Over the ``RATE_INTERVALS`` that end at each beat."""
     episodes: list[Episode]
@@ -55,6 +55,7 @@ def rhythm_figures(analysis: "Analysis", noisy: NDArray[np.bool_]) -> RhythmFigu
     rr_s = intervals(samples, after_gap) / SAMPLE_RATE_HZ
     unjudged = labels == Label.Q
     rr_s[unjudged | np.roll(unjudged, 1) | (rr_s > LONGEST_RR_S)] = np.nan
+    rr_s /= analysis.signal.time_scale
     padded = np.append(np.full(RATE_INTERVALS, np.nan), rr_s)
     spans = np.convolve(padded, np.ones(RATE_INTERVALS), "valid")[1:]
     in_order = sorted(found, key=lambda episode: episode.start)

@@ -60,16 +60,17 @@ def read_marks(name: str | PathLike[str], recording: Recording) -> GivenMarks:
             f"the recording as {recording.name}{path.suffix}."
         )
     rows = _table(decode(content), str(path))
-    return _checked(str(path), rows[:, 0], rows[:, 1:], recording.fs)
+    return _checked(str(path), rows[:, 0], rows[:, 1:], recording.fs / recording.time_scale)
 
 
 def _annotated(extension: str, recording: Recording) -> GivenMarks:
     notes = read_annotations(recording, extension)
     samples, marks = marks_from_annotations(notes.samples, notes.symbols.tolist())
     # The nearest marked beat need not be a wave's own, where only some beats are marked.
-    marks[_out_of_reach(samples, marks, recording.fs)] = np.nan
+    fs = recording.fs / recording.time_scale
+    marks[_out_of_reach(samples, marks, fs)] = np.nan
     source = f"{recording.name}.{extension.lstrip('.')}"
-    return _checked(source, samples.astype(float), marks, recording.fs)
+    return _checked(source, samples.astype(float), marks, fs)
 
 
 def _table(text: str, source: str) -> Floats:

@@ -41,14 +41,17 @@ def measure(analysis: "Analysis", marks: str | PathLike[str] | GivenMarks | None
     recording, beats = analysis.recording, analysis.beats
     if isinstance(marks, str | PathLike):
         marks = read_marks(marks, recording)
-    samples, step = beats.sample - recording.first_sample, STEP_MS * recording.fs / 1000
-    rr_ms = intervals(samples, analysis.events["after_gap"]) * 1000 / recording.fs
+    # Waves are found on the stretched time axis, where they have human lengths.
+    time_scale = recording.time_scale
+    fs, true_step_ms = recording.fs / time_scale, STEP_MS / time_scale
+    samples, step = beats.sample - recording.first_sample, STEP_MS * fs / 1000
+    rr_ms = intervals(samples, analysis.events["after_gap"]) * 1000 / fs
     rr_ms[(rr_ms > LONGEST_RR_MS) | (rr_ms == 0)] = np.nan
     periods = _periods(recording, samples, np.where(beats.label == "Q", -1, beats.family), rr_ms)
 
     marked, given, known = samples[:0], np.empty((0, len(MARKS))), {}
     if marks:
-        marked, given = marks.on_beats(beats.sample, recording.fs)
+        marked, given = marks.on_beats(beats.sample, fs)
         given = CENTRE + (given - beats.sample[marked, None]) / step
     if marks and periods:
         some = slice(None, None, -(-len(marked) // TEACHING_BEATS))
@@ -67,7 +70,7 @@ def measure(analysis: "Analysis", marks: str | PathLike[str] | GivenMarks | None
         theirs = np.isin(part, marked)
         steps[theirs] = _overruled(steps[theirs], given[np.isin(marked, part)])
         found[part] = beats.sample[part, None] + (steps - CENTRE) * step
-        features[part] = t_features(windows, steps)
+        features[part] = t_features(windows, steps, true_step_ms)
     _keep_apart(found, beats.sample)
 
     templates = [
@@ -76,15 +79,25 @@ def measure(analysis: "Analysis", marks: str | PathLike[str] | GivenMarks | None
             sample=int(beats.sample[period.beats[0]]),
             beats=len(period.beats),
             shape=period.shape,
-            marks_ms=np.where(pattern.present, pattern.marks - CENTRE, np.nan) * STEP_MS,
+            marks_ms=np.where(pattern.present, pattern.marks - CENTRE, np.nan) * true_step_ms,
             source=pattern.source,
+            time_scale=time_scale,
         )
         for period, pattern in zip(periods, patterns, strict=True)
     ]
     unit = "mV" if recording.in_millivolts else recording.unit
     normal = beats.label == "N"
     return Waves(
-        recording.fs, unit, beats.sample, found, normal, rr_ms, template, templates, features
+        recording.fs,
+        unit,
+        beats.sample,
+        found,
+        normal,
+        rr_ms / time_scale,
+        template,
+        templates,
+        features,
+        time_scale,
     )
 
 

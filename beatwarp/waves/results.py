@@ -29,10 +29,11 @@ class Template:
     """From the R wave, in the order of MARKS. NaN where absent."""
     source: str
     """Of its marks: "automatic", "file", or "carried" from another template."""
+    time_scale: float = 1.0
 
     @property
     def times_ms(self) -> Floats:
-        return TIMES_MS
+        return TIMES_MS / self.time_scale
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ class Waves:
     """An index into ``templates``, or -1."""
     templates: list[Template]
     t_features: Floats
+    time_scale: float = 1.0
+    """Times are true whatever it is. Unless it is 1, there is no QTc."""
 
     @property
     def qt_ms(self) -> Floats:
@@ -58,11 +61,16 @@ class Waves:
 
     @property
     def qtc_bazett_ms(self) -> Floats:
-        return self.qt_ms / np.sqrt(self.rr_ms / 1000)
+        return self.qt_ms / np.sqrt(self._human_rr_s)
 
     @property
     def qtc_fridericia_ms(self) -> Floats:
-        return self.qt_ms / np.cbrt(self.rr_ms / 1000)
+        return self.qt_ms / np.cbrt(self._human_rr_s)
+
+    @property
+    def _human_rr_s(self) -> Floats:
+        """Both formulas correct to 60 beats a minute, which means nothing for another species."""
+        return self.rr_ms / 1000 if self.time_scale == 1 else np.full_like(self.rr_ms, np.nan)
 
     def columns(self) -> dict[str, Any]:
         """Those of ``waves.csv``."""
@@ -95,6 +103,7 @@ class Waves:
             "qt_variability_index": variability_index(self.sample / self.fs, self.qt_ms, nn_ms),
             **means,
             "unit": self.unit,
+            "time_scale": self.time_scale,
         }
 
     def _figures(self) -> dict[str, Floats]:

@@ -63,9 +63,9 @@ def cut_windows(
 
     ``samples`` are all the R waves in order, counted from the start of the selection, and
     ``chosen`` the numbers of those to cut. A window is NaN where the signal is missing, and from
-    a neighbouring QRS complex outwards.
+    a neighbouring QRS complex outwards. Its steps are those of the stretched time axis.
     """
-    fs = recording.fs
+    fs = recording.fs / recording.time_scale
     chosen = np.arange(len(samples)) if chosen is None else chosen
     intervals_ms = np.diff(samples, prepend=-np.inf, append=np.inf) * 1000 / fs
     margin = round(SETTLING_S * fs)

@@ -61,7 +61,7 @@ def command(
         say(*analysis.signal.notes)
         waves = measure(analysis, given)
         if given:
-            used, _ = given.on_beats(waves.sample, waves.fs)
+            used, _ = given.on_beats(waves.sample, waves.fs / waves.time_scale)
             say(f"Beats with your marks: {len(used):,} of the {len(given.samples):,} in {marks}.")
         summary = waves.summary()
         about = {"recording": recording.name, "lead": recording.lead, "fs": recording.fs}

@@ -3,6 +3,8 @@
 const report = JSON.parse(document.getElementById("data").textContent);
 const { recording, beats } = report;
 recording.end_s = recording.start_s + recording.seconds;
+/** The usual paper speed in mm/s. It is higher where time was stretched for a fast heart. */
+const USUAL_SPEED = 25 * report.chip.time_scale;
 
 /** The inverse of `pack` in packing.py. */
 async function unpack({ step, planes, data }) {
@@ -42,6 +44,21 @@ async function loadReport() {
     const [start, end] = [beats.time_s[first], beats.time_s[last]];
     return { kind, first, last, start, end };
   });
+}
+
+/** The time of an ECG sample. Long gaps are stored cut short. */
+function ecgTime(index) {
+  const { hz, cuts_s, skipped_s } = report.ecg;
+  return recording.start_s + index / hz + skipped_s[bisect(cuts_s, index / hz)];
+}
+
+/** The inverse of `ecgTime`. A time that was skipped gives the place of its cut. */
+function ecgIndex(time) {
+  const { hz, cuts_s, skipped_s } = report.ecg;
+  const elapsed = time - recording.start_s;
+  const resumes = cuts_s.map((cut_s, cut) => cut_s + skipped_s[cut + 1]);
+  const passed = bisect(resumes, elapsed);
+  return hz * Math.min(elapsed - skipped_s[passed], cuts_s[passed] ?? Infinity);
 }
 
 const unpackedBlocks = new Map();

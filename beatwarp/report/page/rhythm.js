@@ -8,7 +8,11 @@ const LANES = [
 
 function laneSpans({ events }) {
   if (events === "episodes") return report.episodes.map(({ start, end }) => [start, end]);
-  return eventBeats(events).map((beat) => [beats.time_s[beat] - 0.4, beats.time_s[beat] + 0.4]);
+  const half_s = 0.4 / report.chip.time_scale;
+  return eventBeats(events).map((beat) => [
+    beats.time_s[beat] - half_s,
+    beats.time_s[beat] + half_s,
+  ]);
 }
 
 function drawLanes() {
@@ -46,7 +50,7 @@ function setUpRhythm() {
   beatChart(byId("lanes"), { xs: time_s, draw: drawLanes, pick: beatsOfLane });
 
   const after = rr_s.map((_, beat) => rr_s[beat + 1] ?? NaN);
-  const range = extent(rr_s, 0.4, 0.005);
+  const range = extent(rr_s, 0.4 / report.chip.time_scale, 0.005);
   beatChart(byId("poincare"), {
     xs: rr_s,
     ys: after,

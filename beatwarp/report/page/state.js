@@ -3,7 +3,7 @@
 const state = {
   beat: -1,
   centre_s: recording.start_s,
-  mmPerSecond: 25,
+  mmPerSecond: USUAL_SPEED,
   mmPerCount: 0,
   showMarks: true,
   threshold: report.screening.threshold,

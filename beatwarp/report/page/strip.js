@@ -16,10 +16,9 @@ function stripSpan(canvas, centre_s, mmPerSecond) {
 
 async function drawStrip(canvas, centre_s, mmPerSecond) {
   const [start, end] = stripSpan(canvas, centre_s, mmPerSecond);
-  const { hz } = report.ecg;
-  const first = Math.floor((start - recording.start_s) * hz);
+  const first = Math.floor(ecgIndex(start));
   const turn = (canvas.turn = Symbol());
-  const values = await readEcg(first, Math.ceil((end - recording.start_s) * hz) + 1);
+  const values = await readEcg(first, Math.ceil(ecgIndex(end)) + 1);
   if (turn !== canvas.turn) return; // a later request has overtaken this one
 
   const strip = Object.assign(new Pen(canvas), { start, end, mmPerSecond, top: LABEL_ROW });
@@ -28,15 +27,15 @@ async function drawStrip(canvas, centre_s, mmPerSecond) {
   const [low, high] = quantiles(values, 0.002, 0.998);
   const yOf = (value) =>
     (strip.top + strip.bottom) / 2 - (value - (low + high) / 2) * state.mmPerCount * PX_PER_MM;
-  strip.traceAt = (time) => yOf(values[Math.round((time - recording.start_s) * hz) - first]);
+  strip.traceAt = (time) => yOf(values[Math.round(ecgIndex(time)) - first]);
 
   drawPaper(strip);
   drawSpans(strip);
   const trace = Array.from(values, (value, i) => [
-    strip.x(recording.start_s + (first + i) / hz),
+    strip.x(ecgTime(first + i)),
     clamp(yOf(value), strip.top, strip.bottom),
   ]);
-  strip.line(trace, INK, mmPerSecond < 10 ? 0.8 : 1.3);
+  strip.line(trace, INK, mmPerSecond < 0.4 * USUAL_SPEED ? 0.8 : 1.3);
   drawBeats(strip);
 }
 
@@ -75,16 +74,15 @@ function drawSpans(strip) {
     shade(start, end, top, bottom - top, colour, name);
   for (const [start, end] of report.noise) cover(start, end, "Too noisy", NOISE_FILL);
   for (const [start, end] of report.gaps) cover(start, end, "No signal");
-  const block_s = report.ecg.block_samples / report.ecg.hz;
   report.ecg.blocks.forEach((block, number) => {
-    const start = recording.start_s + number * block_s;
-    if (!block)
-      cover(start, start + block_s, "Left out of this file: see it with --start and --seconds");
+    const [start, end] = [number, number + 1].map((n) => ecgTime(n * report.ecg.block_samples));
+    if (!block) cover(start, end, "Left out of this file: see it with --start and --seconds");
   });
   for (const { kind, start, end } of report.episodes) {
     const isRate = kind === "slow" || kind === "fast";
     const colour = isRate ? "#0072b240" : "#e69f0060";
-    shade(start - 0.1, end + 0.1, bottom - (isRate ? 36 : 17), 17, colour, EPISODES[kind].name);
+    const [margin_s, y] = [0.1 / report.chip.time_scale, bottom - (isRate ? 36 : 17)];
+    shade(start - margin_s, end + margin_s, y, 17, colour, EPISODES[kind].name);
   }
 }
 
@@ -94,21 +92,21 @@ function drawBeats(strip) {
     const [x, label] = [strip.x(beats.time_s[beat]), beats.label[beat]];
     const { letter, colour } = LABELS[label];
     if (beat === state.beat) {
-      const half = Math.max(0.12 * strip.mmPerSecond * PX_PER_MM, 10);
+      const half = Math.max((3 * PX_PER_MM * strip.mmPerSecond) / USUAL_SPEED, 10);
       strip.box(x - half, 0, 2 * half, strip.bottom, "#ffd84d48");
     }
     if (label !== N) strip.box(x - 8, 3, 16, 17, colour);
-    if (label !== N || strip.mmPerSecond > 5) {
+    if (label !== N || strip.mmPerSecond > USUAL_SPEED / 5) {
       strip.text(letter, x, 12, { colour: label === N ? colour : "white", bold: true });
     }
-    if (strip.mmPerSecond >= 25 && beats.rr_s[beat] * strip.mmPerSecond > 9) {
+    if (strip.mmPerSecond >= USUAL_SPEED && beats.rr_s[beat] * strip.mmPerSecond > 9) {
       strip.text(whole(1000 * beats.rr_s[beat]), (x + strip.x(beats.time_s[beat - 1])) / 2, 12);
     }
-    if (strip.mmPerSecond >= 25 && state.showMarks) {
+    if (strip.mmPerSecond >= USUAL_SPEED && state.showMarks) {
       report.waves?.marks_ms.forEach((marks, mark) => {
         const time = beats.time_s[beat] + marks[beat] / 1000;
         const place = [strip.x(time), strip.traceAt(time)];
-        if (beat === state.beat || strip.mmPerSecond > 25) drawMark(strip, mark, ...place);
+        if (beat === state.beat || strip.mmPerSecond > USUAL_SPEED) drawMark(strip, mark, ...place);
         else strip.dot(...place, 2, MARK_COLOUR);
       });
     }

@@ -10,7 +10,7 @@ const LABELS = [
 const [N, S, V, Q] = LABELS.keys();
 
 const EPISODES = {
-  pause: { name: "Pause", rule: `no beat found for ${report.rhythm.pause_s} s` },
+  pause: { name: "Pause", rule: `no beat found for ${Number(report.rhythm.pause_s.toFixed(2))} s` },
   slow: { name: "Slow rhythm", rule: `under ${report.rhythm.slow_bpm} bpm` },
   fast: { name: "Fast rhythm", rule: `over ${report.rhythm.fast_bpm} bpm` },
   couplet: { name: "Couplet", rule: "2 V in a row" },

@@ -1,6 +1,6 @@
 // The ECG's controls: zoom, gain, pointer and keys; and the preview that stands in for it.
 
-const MM_PER_SECOND = [2.5, 6.25, 12.5, 25, 50, 100, 200];
+const MM_PER_SECOND = [0.1, 0.25, 0.5, 1, 2, 4, 8].map((times) => times * USUAL_SPEED);
 
 const viewSpan = () => stripSpan(byId("ecg"), state.centre_s, state.mmPerSecond);
 
@@ -53,7 +53,7 @@ function setUpGain() {
       : ", height not calibrated";
     byId("scale").textContent =
       `Large square: ${short(5 / state.mmPerSecond)} s${height} · RR in ms`;
-    byId("speed").value = `${state.mmPerSecond} mm/s`;
+    byId("speed").value = `${short(state.mmPerSecond)} mm/s`;
   });
 }
 
@@ -128,7 +128,7 @@ function setUpPreview() {
   const [box, canvas] = [byId("preview"), byId("preview-ecg")];
   keepDrawn(canvas, ["beat", "relabelled"], () => {
     byId("preview-title").replaceChildren(...beatTitle(state.beat));
-    drawStrip(canvas, beats.time_s[state.beat], 25);
+    drawStrip(canvas, beats.time_s[state.beat], USUAL_SPEED);
   });
   byId("preview-open").onclick = openViewer;
   byId("preview-close").onclick = () => (box.hidden = true);

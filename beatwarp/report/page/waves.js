@@ -12,7 +12,7 @@ function setUpQtTrend() {
   );
   const y = extent(
     [qt, qtc].flatMap((values) => quantiles(values, 0.005, 0.995)),
-    80,
+    80 / report.chip.time_scale,
   );
   beatChart(byId("qt"), {
     xs: beats.time_s,

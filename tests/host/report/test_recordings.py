@@ -104,3 +104,34 @@ def test_a_failure_to_measure_loses_no_results(visit, tmp_path, monkeypatch, cap
     page = visit(report_of(ecg(10), tmp_path))
     assert "no QT" in "".join(capsys.readouterr()) and "no QT" in page.inner_text("#notes")
     assert len((tmp_path / "beats.csv").read_text().splitlines()) > 15
+
+
+def test_a_month_of_gap_keeps_the_trace_under_its_beats(visit, tmp_path):
+    times = np.arange(20 * FS) / FS + np.repeat([0, 29 * 86_400], 10 * FS)
+    table = np.column_stack([times, ecg(20)])
+    np.savetxt(tmp_path / "r.csv", table, "%.5f", ",", header="time (s),ECG (mV)", comments="")
+    assert run("run", tmp_path / "r.csv", "--out", tmp_path) == 0
+    page = visit(tmp_path / "report.html")
+    assert page.evaluate("[...report.gaps[0]]") == pytest.approx([10, times[10 * FS]], abs=0.01)
+    last_s = page.evaluate("beats.time_s.at(-2)")
+    index = page.evaluate("Math.round(ecgIndex(beats.time_s.at(-2)))")
+    assert page.evaluate(f"ecgTime({index})") == pytest.approx(last_s, abs=0.01)
+    shown = np.array(page.evaluate(f"readEcg({index}, {index} + 50).then((v) => [...v])"))
+    assert np.corrcoef(shown, ecg(20)[np.searchsorted(times, last_s - 1e-3) :][:50])[0, 1] > 0.99
+    press_everything(page)
+
+
+def test_stretched_time_is_reported_as_true_time(visit, tmp_path):
+    summaries = []
+    for scale in 1, 8:
+        report = report_of(ecg(30), tmp_path, "--time-scale", scale, fs=scale * FS)
+        page = visit(report)
+        summaries.append(page.evaluate("[report.rhythm.heart_rate_bpm.mean, report.waves.summary]"))
+    (human_bpm, human), (fast_bpm, fast) = summaries
+    assert fast_bpm == pytest.approx(8 * human_bpm, abs=1)
+    for name in "qt_ms", "sdnn_ms", "t_area":
+        assert fast[name] == pytest.approx(human[name] / 8, rel=0.01)
+    assert fast["qtc_bazett_ms"] is fast["qtc_fridericia_ms"] is None
+    expect(page.locator("#episodes")).to_contain_text("over 960 bpm")
+    expect(page.locator("#speed")).to_have_text("200 mm/s")
+    press_everything(page)
