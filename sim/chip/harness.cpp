@@ -106,10 +106,10 @@ class Chip {
       *tick ^= needed & 1;
       needed >>= 1;
     }
-#if VM_TRACE
+#if VM_TRACE || VERILATOR_VERSION_INTEGER > 5'048'000
     top_.eval();
 #else
-    // What `top_.eval()` does, less its locks for threads.
+    // What `top_.eval()` does, less its locks for threads. Later versions lack this function.
     Vtop___024root___eval(top_.rootp);
 #endif
   }
