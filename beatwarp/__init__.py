@@ -8,9 +8,9 @@ if TYPE_CHECKING:
     from beatwarp.errors import BeatwarpError
     from beatwarp.model.contract.config import Config
     from beatwarp.model.contract.settings import Settings
-    from beatwarp.model.definitions import distances, entropy_band
+    from beatwarp.model.definitions import distances, entropy_band, nearest
 
-__all__ = ["BeatwarpError", "Config", "Settings", "analyse", "distances", "entropy_band"]
+__all__ = ["BeatwarpError", "Config", "Settings", "analyse", "distances", "entropy_band", "nearest"]
 
 # Imported on first use, so that `beatwarp --help` does not wait for Numba.
 _HOMES = {
@@ -20,6 +20,7 @@ _HOMES = {
     "analyse": ".analysis",
     "distances": ".model.definitions",
     "entropy_band": ".model.definitions",
+    "nearest": ".model.definitions",
 }
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from beatwarp.compiled import compiled
+from beatwarp.errors import BeatwarpError
 from beatwarp.model.definitions.entropy import BINS, rolling_entropy
 from beatwarp.model.definitions.inputs import Series, not_negative, whole_number
 
@@ -74,19 +75,27 @@ def radius_limits(n: int, w_min: int | None, w_max: int | None) -> tuple[int, in
     narrow = max(round(n / 100), 1) if w_min is None else whole_number(w_min, "w_min", 0)
     wide = max(round(n / 10), 3, narrow) if w_max is None else whole_number(w_max, "w_max", 0)
     if w_min is not None and narrow > wide:
-        raise ValueError(f"w_min ({w_min}) must not be above w_max ({w_max}).")
+        raise BeatwarpError(f"w_min ({w_min}) must not be above w_max ({w_max}).")
     return min(narrow, wide), wide
 
 
 def reach_of(band: Band, queries: Series, columns: int) -> Reach:
-    """The cells that ``band`` allows these queries against templates of length ``columns``."""
+    """The cells that ``band`` allows these queries against templates of length ``columns``.
+
+    Where the lengths differ, a band widens by that difference on the side of the last cell.
+    """
     count, n, _ = queries.shape
     widest = max(n, columns)
     if isinstance(band, str):
         if band == "itakura":
+            if n != columns:
+                raise BeatwarpError(
+                    f"A query has {n} samples but a template has {columns}: "
+                    "resample them to one length, or use another band than 'itakura'."
+                )
             return _itakura(n)
         if band != "entropy":
-            raise ValueError(
+            raise BeatwarpError(
                 f"There is no band {band!r}: use 'entropy', 'itakura', a radius, "
                 "an array of radii or None."
             )
@@ -96,7 +105,9 @@ def reach_of(band: Band, queries: Series, columns: int) -> Reach:
         radii.fill(widest if band is None else min(whole_number(band, "A radius", 0), widest))
     else:
         radii = np.minimum(_given_radii(band, count, n), widest).astype(np.int64, order="C")
-    return Reach(radii, radii)
+    if n == columns:
+        return Reach(radii, radii)
+    return Reach(radii + max(n - columns, 0), radii + max(columns - n, 0))
 
 
 def count_cells(reach: Reach) -> NDArray[np.int64]:
@@ -118,13 +129,17 @@ def _given_radii(band: ArrayLike, count: int, n: int) -> NDArray[np.float64]:
     try:
         radii = np.asarray(band, np.float64)
     except (TypeError, ValueError):
-        raise ValueError("band is no array of numbers: give one radius for each sample.") from None
+        raise BeatwarpError(
+            "band is no array of numbers: give one radius for each sample."
+        ) from None
     if radii.shape not in ((), (n,), (1, n), (count, n)):
-        raise ValueError(
+        raise BeatwarpError(
             f"band has the shape {radii.shape}: give one radius for each sample, "
             f"as ({n},) or ({count}, {n})."
         )
     wrong = ~(radii >= 0) | (radii != np.floor(radii))
     if wrong.any():
-        raise ValueError(f"A radius must be a whole number of at least 0, not {radii[wrong][0]:g}.")
+        raise BeatwarpError(
+            f"A radius must be a whole number of at least 0, not {radii[wrong][0]:g}."
+        )
     return np.broadcast_to(radii, (len(radii) if radii.ndim == 2 else 1, n))

@@ -62,7 +62,7 @@ def _slide(series: Series, scale: float, half: int, bins: int) -> NDArray[np.flo
                 counts[numbers[min(i + half, n - 1)]] += 1
                 entropy = 0.0
                 for number in range(bins):
-                    entropy += terms[counts[number]]
+                    entropy += terms[np.uint64(counts[number])]
                 entropies[index, i] += entropy / leads
                 counts[numbers[max(i - half, 0)]] -= 1
     return entropies

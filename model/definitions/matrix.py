@@ -1,27 +1,17 @@
 """The distance from every query to every template."""
 
-import math
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from beatwarp.model.definitions.band import Band, Reach, reach_of
-from beatwarp.model.definitions.inputs import (
-    Series,
-    as_series,
-    check_comparable,
-    not_negative,
-    safe_scale,
-    whole_number,
-)
-from beatwarp.model.definitions.kernel import fill_in_lanes, fill_singly
-from beatwarp.model.definitions.lanes import LANES
+from beatwarp.model.definitions.band import Band, Reach
+from beatwarp.model.definitions.comparison import Comparison, comparison_of
+from beatwarp.model.definitions.kernel import Floats, fill_in_lanes, fill_singly
+from beatwarp.model.definitions.lanes import VECTOR_BYTES
+from beatwarp.model.definitions.pair import fill_pair
 
-_CELLS_AT_A_TIME = 10**10
-"""Under a second of work. Compiled code is deaf to Ctrl-C until it returns."""
 _FEW_TEMPLATES = 2
 """A full block of lanes takes about as long as three single pairs."""
+_FLOAT64 = np.dtype(np.float64)
 
 
 def distances(
@@ -31,7 +21,8 @@ def distances(
     *,
     step_penalty: float = 0.0,
     threads: int = 1,
-) -> NDArray[np.float64]:
+    dtype: DTypeLike = np.float64,
+) -> NDArray[np.floating]:
     """DTW distances as a matrix, one row a query: the root of the least sum of squared differences.
 
     Parameters
@@ -41,50 +32,54 @@ def distances(
         over the leads. They are not normalised.
     band
         ``"entropy"`` for each query's own ``entropy_band``; a radius r for |i − j| ≤ r, so that 0
-        is Euclidean; radii as (n,) or (queries, n); ``"itakura"``; or None for no limit, which
-        alone lets queries and templates differ in length.
+        is Euclidean; radii as (n,) or (queries, n); ``"itakura"``; or None for no limit. With
+        templates of another length m, a radius r allows
+        −r − max(n − m, 0) ≤ j − i ≤ r + max(m − n, 0).
     step_penalty
         Added to the sum for each step off the diagonal.
     threads
         How many threads share the queries.
+    dtype
+        The type of the arithmetic and of the result: float64, or float32 for twice the speed.
     """
-    rows, query_peak = as_series(queries, "queries")
-    columns, template_peak = as_series(templates, "templates")
-    check_comparable(rows, columns, banded=band is not None)
-    penalty = not_negative(step_penalty, "step_penalty")
-    threads = whole_number(threads, "threads", 1)
+    # For one plain pair, the general checks would take several times as long as the work.
+    if (
+        type(queries) is type(templates) is np.ndarray
+        and queries.ndim == templates.ndim == 1
+        and queries.dtype is templates.dtype is _FLOAT64
+        and type(band) is type(threads) is int
+        and 0 <= band < 1 << 31
+        and threads == 1
+        and (type(step_penalty) is float or (type(step_penalty) is int and step_penalty == 0))
+        and dtype is np.float64
+    ):
+        out = np.empty((1, 1))
+        if fill_pair(queries.ravel(), templates.ravel(), band, step_penalty or None, out):
+            return out
 
-    # A band that is the same for every row is symmetric, so the larger set can fill the lanes.
-    if len(columns) < min(len(rows), LANES // 2) and (band is None or isinstance(band, int)):
-        return distances(columns, rows, band, step_penalty=penalty, threads=threads).T.copy()
+    comparison = comparison_of(queries, templates, band, step_penalty, threads, dtype)
+    lanes = VECTOR_BYTES // comparison.templates.itemsize
+    few = len(comparison.templates) < min(len(comparison.queries), lanes // 2)
+    if few and (band is None or isinstance(band, int)):
+        return matrix_of(_swapped(comparison)).T.copy()
+    return matrix_of(comparison)
 
-    reach = reach_of(band, rows, columns.shape[1])
-    scale = safe_scale(max(query_peak, template_peak, math.sqrt(penalty)))
-    if scale == 1:
-        return _in_pieces(rows, columns, reach, penalty, threads)
-    return (
-        _in_pieces(rows * scale, columns * scale, reach, penalty * scale * scale, threads) / scale
+
+def matrix_of(comparison: Comparison) -> Floats:
+    queries, templates, _, leads, penalty, scale, _, _ = comparison
+    out = np.empty((len(queries), len(templates)), templates.dtype)
+    kernel = fill_in_lanes if len(templates) > _FEW_TEMPLATES else fill_singly
+
+    def fill(part: Comparison, place: slice) -> None:
+        kernel(part.queries, templates, *part.reach, leads, penalty, out[place])
+
+    comparison.in_pieces(fill)
+    return out if scale == 1 else out / scale
+
+
+def _swapped(comparison: Comparison) -> Comparison:
+    """A band that is the same for every row is symmetric, so the larger set can fill the lanes."""
+    left, right = (np.full((1, comparison.columns), side[0, 0]) for side in comparison.reach)
+    return comparison._replace(
+        queries=comparison.templates, templates=comparison.queries, reach=Reach(right, left)
     )
-
-
-def _in_pieces(
-    queries: Series, templates: Series, reach: Reach, penalty: float, threads: int
-) -> NDArray[np.float64]:
-    out = np.empty((len(queries), len(templates)))
-    fill_distances = fill_in_lanes if len(templates) > _FEW_TEMPLATES else fill_singly
-    leads, step = queries.shape[2] if queries.shape[2] > 1 else None, penalty or None
-    if threads == 1 and queries.shape[1] * len(queries) * templates.size < _CELLS_AT_A_TIME:
-        fill_distances(queries, templates, reach.left, reach.right, leads, step, out)
-    elif out.size:
-        width = min(int(reach.left.mean() + reach.right.mean()) + 1, queries.shape[1])
-        affordable = max(_CELLS_AT_A_TIME // (width * templates.size), LANES)
-        size = min(affordable, -(-len(queries) // threads))
-
-        def fill(start: int) -> None:
-            piece = slice(start, start + size)
-            left, right = (side[piece] if len(side) > 1 else side for side in reach)
-            fill_distances(queries[piece], templates, left, right, leads, step, out[piece])
-
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(fill, range(0, len(queries), size)))
-    return out

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from beatwarp.compiled import compiled
 from beatwarp.model.definitions.band import Band, reach_of
-from beatwarp.model.definitions.inputs import as_series, check_comparable, not_negative, safe_scale
+from beatwarp.model.definitions.inputs import as_series, check_leads, not_negative, safe_scale
 
 
 def warping_path(
@@ -20,7 +20,7 @@ def warping_path(
     """
     queries, query_peak = as_series(np.asanyarray(query)[None], "query")
     templates, template_peak = as_series(np.asanyarray(template)[None], "template")
-    check_comparable(queries, templates, banded=band is not None)
+    check_leads(queries, templates)
     left, right = reach_of(band, queries, templates.shape[1])
     penalty = not_negative(step_penalty, "step_penalty")
     scale = safe_scale(max(query_peak, template_peak, math.sqrt(penalty)))

@@ -4,7 +4,7 @@ from dtaidistance import dtw, dtw_ndim
 from hypothesis import given, strategies as st
 
 import beatwarp
-from beatwarp.model.definitions import distances, entropy_band, matrix, warping_path
+from beatwarp.model.definitions import comparison, distances, entropy_band, warping_path
 from beatwarp.model.definitions.band import count_cells, reach_of
 
 
@@ -41,12 +41,51 @@ def test_cost_is_summed_over_leads():
     np.testing.assert_allclose(distances(queries, templates, 4), expected, rtol=1e-14)
 
 
-@pytest.mark.parametrize("lengths", [(40, 17), (17, 40), (1, 9), (9, 1)])
-def test_lengths_may_differ_without_a_band(lengths):
-    queries, templates = walks(3, lengths[0]), walks(2, lengths[1], seed=1)
-    expected = pairwise(dtw.distance, queries, templates)
-    np.testing.assert_allclose(distances(queries, templates, None), expected, rtol=1e-14)
-    assert warping_path(queries[0], templates[0], None)[1] == pytest.approx(expected[0, 0])
+@pytest.mark.parametrize("lengths", [(40, 17), (17, 40), (30, 31), (1, 9), (9, 1)])
+@pytest.mark.parametrize("radius", [0, 3, None])
+def test_unequal_lengths_equal_dtaidistance(lengths, radius):
+    queries, templates = walks(5, lengths[0]), walks(20, lengths[1], seed=1)
+    window = None if radius is None else radius + 1
+    expected = pairwise(lambda q, t: dtw.distance(q, t, window=window), queries, templates)
+    found = distances(queries, templates, radius)
+    np.testing.assert_allclose(found, expected, rtol=1e-14)
+    np.testing.assert_array_equal(distances(queries, templates[:2], radius), found[:, :2])
+    assert distances(queries[0], templates[0], radius) == found[0, 0]
+    assert warping_path(queries[0], templates[0], radius)[1] == pytest.approx(expected[0, 0])
+
+
+def test_float32_is_as_near_as_its_digits_allow():
+    found = distances(QUERIES, TEMPLATES, dtype=np.float32)
+    assert found.dtype == np.float32
+    np.testing.assert_allclose(found, distances(QUERIES, TEMPLATES), rtol=2e-6)
+    for scale in (2.0**-80, 2.0**80):
+        scaled = distances(QUERIES * scale, TEMPLATES * scale, dtype="float32")
+        np.testing.assert_array_equal(scaled, found * scale, strict=True)
+
+
+@pytest.mark.parametrize("penalty", [0.0, 0.5])
+@pytest.mark.parametrize("scale", [1, 0, 1e-200, 1e200])
+def test_one_pair_gives_the_bits_of_the_matrix(penalty, scale):
+    queries, templates = QUERIES[:, ::2] * scale, TEMPLATES[:, ::2] * scale
+    for radius in (0, 1, 2, 7, 8, 14, 15, 16, 500):
+        found = pairwise(
+            lambda q, t, r=radius: distances(q, t, r, step_penalty=penalty)[0, 0],
+            queries,
+            templates,
+        )
+        np.testing.assert_array_equal(
+            found, distances(queries, templates, radius, step_penalty=penalty)
+        )
+
+
+def test_one_bad_pair_is_named():
+    with pytest.raises(ValueError, match="Sample 1 of series 0 in templates"):
+        distances(np.ones(3), np.array([0, np.nan, 0]), 1)
+    with pytest.raises(ValueError, match="at least one sample"):
+        distances(np.ones(3), np.ones(0), 1)
+    for penalty in (-1.0, np.nan):
+        with pytest.raises(ValueError, match="step_penalty"):
+            distances(np.ones(3), np.ones(3), 1, step_penalty=penalty)
 
 
 @pytest.fixture(scope="module")
@@ -80,14 +119,18 @@ def test_path_and_distance_equal_tslearn(band, constraint, dtw_path):
 
 @given(
     n=st.integers(1, 24),
+    longer=st.sampled_from([0, 0, -5, 4]),
     count=st.sampled_from([1, 2, 3, 31, 33]),
     leads=st.integers(1, 3),
     widest=st.integers(0, 30),
     penalty=st.sampled_from([0, 0.3]),
     seed=st.integers(0, 999),
 )
-def test_the_kernel_equals_the_definition_in_any_band(n, count, leads, widest, penalty, seed):
-    queries, templates = walks(2, n, leads, seed=seed), walks(count, n, leads, seed=seed + 1)
+def test_the_kernel_equals_the_definition_in_any_band(
+    n, longer, count, leads, widest, penalty, seed
+):
+    queries = walks(2, n, leads, seed=seed)
+    templates = walks(count, max(n + longer, 1), leads, seed=seed + 1)
     radii = np.random.default_rng(seed).integers(0, widest + 1, (2, n))
     expected = [
         [warping_path(query, template, band, step_penalty=penalty)[1] for template in templates]
@@ -121,7 +164,7 @@ def test_threads_and_pieces_change_nothing(band, monkeypatch):
     expected = distances(queries, TEMPLATES, band)
     np.testing.assert_array_equal(distances(queries, TEMPLATES, band, threads=3), expected)
     np.testing.assert_array_equal(distances(queries, TEMPLATES[:2], band), expected[:, :2])
-    monkeypatch.setattr(matrix, "_CELLS_AT_A_TIME", 1)
+    monkeypatch.setattr(comparison, "_CELLS_AT_A_TIME", 1)
     np.testing.assert_array_equal(distances(queries, TEMPLATES, band), expected)
 
 
@@ -160,7 +203,10 @@ def test_cells_are_counted():
         ({"queries": [1j, 0, 0]}, "real numbers"),
         ({"queries": []}, "at least one sample"),
         ({"queries": 3.0}, "has the shape"),
-        ({"queries": [0, 1]}, "2 samples but a template has 3"),
+        ({"queries": [0, 1], "band": "itakura"}, "2 samples but a template has 3"),
+        ({"dtype": np.int16}, "dtype must be float64 or float32"),
+        ({"dtype": "fast"}, "dtype must be float64 or float32"),
+        ({"queries": [0, 1e35, 0], "dtype": np.float32}, "out of float32's range"),
         ({"queries": np.zeros((1, 3, 2))}, "2 leads"),
         ({"band": -1}, "whole number"),
         ({"band": 0.1}, "whole number"),
