@@ -10,8 +10,6 @@
 #include "probes.h"
 #endif
 
-void Vtop___024root___eval(Vtop___024root* root);
-
 namespace {
 
 constexpr int kEventWords = 4;
@@ -106,12 +104,7 @@ class Chip {
       *tick ^= needed & 1;
       needed >>= 1;
     }
-#if VM_TRACE || VERILATOR_VERSION_INTEGER > 5'048'000
     top_.eval();
-#else
-    // What `top_.eval()` does, less its locks for threads. Later versions lack this function.
-    Vtop___024root___eval(top_.rootp);
-#endif
   }
 
   VerilatedContext context_;
