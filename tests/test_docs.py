@@ -1,16 +1,14 @@
 """A page's ``python`` and ``sh`` blocks run, in order, in an empty folder. Its links hold."""
 
-import os
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
+from tests.manual import BLOCK, run_examples
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("firmware/*.md")]
-BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
 def name(page):
@@ -19,19 +17,7 @@ def name(page):
 
 @pytest.mark.parametrize("page", [x for x in PAGES if BLOCK.search(x.read_text())], ids=name)
 def test_examples_run(page, tmp_path):
-    blocks = BLOCK.findall(page.read_text())
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    for language, command in (("sh", ["sh", "-ec"]), ("python", [sys.executable, "-c"])):
-        if script := "".join(text for kind, text in blocks if kind == language):
-            done = subprocess.run(
-                [*command, script],
-                cwd=tmp_path,
-                env={**os.environ, "PATH": path},
-                capture_output=True,
-                text=True,
-                timeout=900,
-            )
-            assert done.returncode == 0, done.stdout + done.stderr
+    run_examples(page, tmp_path)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
