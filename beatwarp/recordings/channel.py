@@ -74,6 +74,27 @@ class Source:
     """For a downloaded record: gets another file of its folder."""
 
 
+def as_floats(values: np.ndarray) -> Floats:
+    with np.errstate(invalid="ignore", over="ignore"):  # damaged bytes may be any kind of NaN
+        return values.astype(np.float64)
+
+
+def calibrated(
+    read: Reader, scale: float, origin: float = 0.0, missing: float | None = None
+) -> Reader:
+    """From stored numbers to values in the file's unit. ``missing`` marks an absent sample."""
+
+    def read_values(first: int, count: int) -> Floats:
+        stored = read(first, count)
+        with np.errstate(invalid="ignore", over="ignore"):
+            values = stored * scale + origin
+        if missing is not None:
+            values[stored == missing] = np.nan
+        return values
+
+    return read_values
+
+
 def array_channel(name: str, values: np.ndarray, fs: float | None, unit: str = "") -> Channel:
     def read(first: int, count: int) -> Floats:
         part = values[first : first + count].astype(np.float64, copy=False)

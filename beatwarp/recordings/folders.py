@@ -7,9 +7,26 @@ from contextlib import suppress
 from pathlib import Path
 
 from beatwarp.errors import BeatwarpError
+from beatwarp.recordings.aecg import is_aecg
+from beatwarp.recordings.formats import HEAD_BYTES
+from beatwarp.recordings.ishne import ISHNE_MAGIC
+from beatwarp.recordings.storage import Storage
 from beatwarp.recordings.wfdb_header import read_header
 
-SUFFIXES = (".hea", ".edf", ".bdf", ".npy", ".csv", ".tsv", ".txt")
+SUFFIXES = (
+    ".hea",
+    ".edf",
+    ".bdf",
+    ".npy",
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".mat",
+    ".acq",
+    ".dcm",
+    ".ecg",
+    ".xml",
+)
 _PAPERWORK = re.compile(r"README|LICEN[CS]E|RECORDS|REFERENCE|(SHA\d+|MD5)SUMS|[Rr]eadme")
 _RESULTS = ("summary.json", "screen.json")
 
@@ -17,16 +34,16 @@ _RESULTS = ("summary.json", "screen.json")
 def recordings_in(folder: Path, out: Path | None = None) -> list[Path]:
     """The files at any depth that may be recordings, in order of name.
 
-    Left out are hidden files, a database's paperwork, the segments of a WFDB record, and
-    results: folders that beatwarp wrote, and any subfolder ``out``.
+    Left out are hidden files, a database's paperwork, the parts of a WFDB record, annotations,
+    and results: folders that beatwarp wrote, and any subfolder ``out``.
     """
     paths = sorted(_walk(folder, out.resolve() if out else None))
     if not paths:
         raise BeatwarpError(
             f"{folder} holds no recordings: name a folder with {', '.join(SUFFIXES)} files."
         )
-    segments = {segment for path in paths if path.suffix == ".hea" for segment in _segments(path)}
-    return [path for path in paths if path not in segments]
+    parts = {part for path in paths if path.suffix == ".hea" for part in _parts(path)}
+    return [path for path in paths if path not in parts]
 
 
 def _walk(folder: Path, out: Path | None) -> Iterator[Path]:
@@ -37,14 +54,32 @@ def _walk(folder: Path, out: Path | None) -> Iterator[Path]:
         for name in {*files} - ours - {"batch.csv"}:
             suffix = Path(name.lower().removesuffix(".gz")).suffix
             paperwork = suffix in (".csv", ".txt") and _PAPERWORK.match(name)
-            if suffix in SUFFIXES and name[0] != "." and not paperwork:
+            if (
+                suffix in SUFFIXES
+                and name[0] != "."
+                and not paperwork
+                and _fits(Path(here, name), suffix)
+            ):
                 yield Path(here, name)
     # Opening such a folder says what is wrong, where to leave it out would hide its recordings.
     yield from (Path(error.filename) for error in unreadable)
 
 
-def _segments(header: Path) -> Iterator[Path]:
+def _fits(path: Path, suffix: str) -> bool:
+    """Databases also keep annotations in files that end in .ecg and .xml."""
+    if suffix not in (".ecg", ".xml") or path.suffix.lower() == ".gz":
+        return True
+    try:
+        head = Storage(path.name, path).read(0, HEAD_BYTES) if path.is_file() else b""
+    except OSError:
+        return True  # opening it says what is wrong
+    return head.startswith(ISHNE_MAGIC) or is_aecg(head)
+
+
+def _parts(path: Path) -> Iterator[Path]:
+    """The segments and signal files of a WFDB record."""
+    yield path.with_suffix(".mat")
     with suppress(BeatwarpError, OSError):
-        for name, _ in read_header(header).segments:
-            if name != header.stem:
-                yield header.parent / f"{name}.hea"
+        header = read_header(path)
+        named = [f"{name}.hea" for name, _ in header.segments] + [s.file for s in header.signals]
+        yield from {header.locate(file) for file in {*named}} - {path}

@@ -7,7 +7,8 @@ from tokenize import TokenError
 import numpy as np
 
 from beatwarp.errors import BeatwarpError
-from beatwarp.recordings.channel import Channel, Floats
+from beatwarp.recordings.channel import Channel
+from beatwarp.recordings.damage import damaged
 from beatwarp.recordings.limits import check_signal_count
 from beatwarp.recordings.storage import Storage
 
@@ -21,7 +22,7 @@ def npy_channels(storage: Storage) -> list[Channel]:
         parse = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
         shape, fortran_order, dtype = parse(head)
     except (ValueError, TypeError, SyntaxError, TokenError):
-        raise BeatwarpError(f"{storage.name} is cut off or damaged: save it again.") from None
+        raise damaged(storage.name) from None
     sizes = [size for size in (shape[::-1] if fortran_order else shape) if size != 1]
     if dtype.kind not in "iuf" or not 1 <= len(sizes) <= 2 or min(sizes) < 0:
         raise BeatwarpError(
@@ -34,11 +35,9 @@ def npy_channels(storage: Storage) -> list[Channel]:
     offset, size = head.tell(), dtype.itemsize
     storage.require(offset + rows * columns * size)
 
-    def read(signal: int, first: int, count: int) -> Floats:
+    channels = []
+    for signal in range(signals):
         start, stride = (signal, signals) if rows >= columns else (signal * samples, 1)
-        wanted = range(first, first + count)
-        data = storage.field(offset + start * size, stride * size, wanted, slice(0, size))
-        with np.errstate(invalid="ignore", over="ignore"):
-            return data.view(dtype)[:, 0].astype(np.float64)
-
-    return [Channel(str(i), None, samples, "", partial(read, i)) for i in range(signals)]
+        read = partial(storage.numbers, offset + start * size, stride * size, dtype)
+        channels.append(Channel(str(signal), None, samples, "", read))
+    return channels

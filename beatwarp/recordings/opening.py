@@ -10,18 +10,10 @@ import numpy as np
 
 from beatwarp.errors import BeatwarpError
 from beatwarp.recordings.channel import Source, array_channel
-from beatwarp.recordings.edf import edf_channels, is_edf
-from beatwarp.recordings.npy import NPY_MAGIC, npy_channels
+from beatwarp.recordings.formats import reader_for
 from beatwarp.recordings.recording import Recording
 from beatwarp.recordings.storage import open_storage
 from beatwarp.recordings.wfdb_record import open_wfdb
-
-_FOREIGN = {
-    b"PK\3\4": ("a zip archive or a workbook", "unpack it, or save the sheet as CSV"),
-    b"\xd0\xcf\x11\xe0": ("a workbook", "save the sheet as CSV"),
-    b"MATLAB": ("a MATLAB file with no WFDB header beside it", "save the signal as CSV or EDF"),
-    b"%PDF": ("a PDF, which holds a picture of the ECG at most", "export the samples as CSV"),
-}
 
 
 def open_recording(
@@ -90,20 +82,8 @@ def _open_file(path: Path) -> Source:
         return open_wfdb(path)
     if suffix in (".dat", ".mat") and header.is_file():
         return open_wfdb(header)
-    name, storage = recording_name(path), open_storage(path)
-    head = storage.read(0, 256)
-    if not head:
-        raise BeatwarpError(f"{path.name} is empty: copy or export the recording again.")
-    if head.startswith(NPY_MAGIC):
-        return Source(name, npy_channels(storage), (path,))
-    if is_edf(head):
-        return Source(name, edf_channels(storage), (path,))
-    for magic, (kind, cure) in _FOREIGN.items():
-        if head.startswith(magic):
-            raise BeatwarpError(f"{path.name} is {kind}: {cure}.")
-    from beatwarp.recordings.text.reader import open_text
-
-    return replace(open_text(name, storage), files=(path,))
+    storage = open_storage(path)
+    return replace(reader_for(storage)(recording_name(path), storage), files=(path,))
 
 
 def _demo() -> Source:

@@ -47,7 +47,7 @@ class _Folder:
         self.downloaded = False
 
     def fetch(self, file: str) -> Path:
-        if not re.fullmatch(r"\w[\w.+-]*", file, re.ASCII):
+        if not re.fullmatch(r"(\w[\w.+-]*/)*\w[\w.+-]*", file, re.ASCII):
             raise BeatwarpError(
                 f"{self._record} needs {file!r}, which is no plain file name: "
                 "download the record yourself and give its path."
@@ -56,7 +56,7 @@ class _Folder:
         if not path.is_file():
             if not (self._below and re.fullmatch(_VERSION, self._below[0])):
                 self._below.insert(0, self._latest_version())
-            self.path.mkdir(parents=True, exist_ok=True)
+            path.parent.mkdir(parents=True, exist_ok=True)
             with FileLock(self.path / ".lock"):
                 if not path.is_file():
                     self._download(path)
@@ -75,7 +75,9 @@ class _Folder:
         return found[1]
 
     def _download(self, path: Path) -> None:
-        address = "/".join(["files", self._database, *self._below, path.name])
+        address = "/".join(
+            ["files", self._database, *self._below, *path.relative_to(self.path).parts]
+        )
         draft = path.with_name(".draft")
         try:
             with self._request(address, f"file {path.name} there") as reply:

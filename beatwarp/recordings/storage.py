@@ -9,13 +9,16 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from beatwarp.errors import BeatwarpError
 from beatwarp.failures import NO_ROOM
+from beatwarp.recordings.channel import Floats, as_floats
+from beatwarp.recordings.damage import damaged
+from beatwarp.recordings.limits import check_count, check_unpacked
 
 _BLOCK_BYTES = 1 << 23
 
@@ -50,7 +53,7 @@ class Storage:
         """Fewer bytes than ``count`` if the file ends."""
         with self._opened() as file:
             file.seek(offset)
-            return file.read(count)
+            return file.read(max(min(count, self.size - offset), 0))
 
     def blocks(self, size: int) -> Iterator[bytes]:
         return (self.read(offset, size) for offset in range(0, self.size, size))
@@ -78,6 +81,23 @@ class Storage:
             )
         return result
 
+    def numbers(self, offset: int, stride: int, dtype: np.dtype, first: int, count: int) -> Floats:
+        """Of the numbers that lie ``stride`` bytes apart from ``offset`` on."""
+        data = self.field(offset, stride, range(first, first + count), slice(0, dtype.itemsize))
+        return as_floats(data.view(dtype)[:, 0])
+
+    def inflate(self, packed: "Storage", offset: int, size: int, most: int) -> None:
+        """Appends a zlib stream of ``packed``, which may hold ``most`` bytes."""
+        stream, stop = zlib.decompressobj(), self.size + most
+        with suppress(zlib.error):
+            # zlib packs a thousandfold at most, so a step gives no more than a block.
+            for place in range(offset, offset + size, step := _BLOCK_BYTES >> 10):
+                self.append(stream.decompress(packed.read(place, min(step, offset + size - place))))
+                if self.size > stop or stream.eof:
+                    break
+        if self.size > stop or not stream.eof:
+            raise damaged(packed.name)
+
     @contextmanager
     def _opened(self) -> Iterator[IO[bytes]]:
         if self._path is None:
@@ -86,6 +106,39 @@ class Storage:
         else:
             with self._path.open("rb") as file:
                 yield file
+
+
+class Stream(io.RawIOBase):
+    """A storage as the open file that a library wants.
+
+    A damaged file can send a library round in circles, so it gets only ``most_reads``.
+    """
+
+    def __init__(self, storage: Storage, most_reads: int = 1_000_000) -> None:
+        self._storage, self._most_reads = storage, most_reads
+        self._place = self._reads = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._place = offset + (0, self._place, self._storage.size)[whence]
+        return self._place
+
+    def read(self, size: int = -1) -> bytes:
+        self._reads += 1
+        check_count(self._storage.name, self._reads, self._most_reads, "entries")
+        data = self._storage.read(self._place, self._storage.size if size < 0 else size)
+        self._place += len(data)
+        return data
+
+    def readinto(self, buffer: Any) -> int:
+        data = self.read(len(buffer))
+        memoryview(buffer).cast("B")[: len(data)] = data
+        return len(data)
 
 
 def _discard(file: IO[bytes]) -> None:
@@ -104,6 +157,8 @@ def open_storage(path: Path) -> Storage:
         try:
             while block := stream.read(_BLOCK_BYTES):
                 storage.append(block)
+                if path.is_file():
+                    check_unpacked(path.name, storage.size, path.stat().st_size)
         except (EOFError, zlib.error, gzip.BadGzipFile):
             raise BeatwarpError(
                 f"{path.name} is cut off or damaged, and does not unpack: copy it again."

@@ -1,9 +1,10 @@
 """WFDB header files."""
 
 import math
+import os
 import re
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from beatwarp.errors import BeatwarpError
 from beatwarp.recordings.limits import check_duration, check_signal_count
@@ -42,6 +43,23 @@ class Header:
     segments: list[tuple[str, int]]
     """The name and the frames of each, in a record that has segments."""
 
+    def locate(self, file: str) -> Path:
+        """A file that the header names: in a subfolder if it says so, else beside the header.
+
+        A header is never followed out of its folder. Many name the folder in which they were
+        written, and their files have since moved with them.
+        """
+        folder, named = self.path.parent, PureWindowsPath(file)  # which knows both slashes
+        below = folder.joinpath(*named.parts)
+        inside = not named.anchor and ".." not in named.parts
+        if (
+            inside
+            and os.path.isfile(below)
+            and below.parent.resolve().is_relative_to(folder.resolve())
+        ):
+            return below
+        return folder / named.name
+
 
 def read_header(path: Path) -> Header:
     with path.open("rb") as file:
@@ -73,7 +91,7 @@ def read_header(path: Path) -> Header:
         raise
     except (ValueError, OverflowError):
         raise BeatwarpError(
-            f"Line {number} of {path.name}, {line[:60]!r}, does not belong in a WFDB header: "
+            f"Line {number} of {path.name} does not belong in a WFDB header: "
             "correct it or copy the file again."
         ) from None
     return header

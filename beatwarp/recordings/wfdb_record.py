@@ -31,7 +31,7 @@ def open_wfdb(path: Path) -> Source:
         pairs = zip(header.signals, files, strict=True)
         channels, parts = [_channel(header, s, frames, file.read) for s, file in pairs], [header]
     paths = [path, *(part.path for part in parts)]
-    paths += [p.path.parent / s.file for p in parts for s in p.signals if s.file != ABSENT]
+    paths += [p.locate(s.file) for p in parts for s in p.signals if s.file != ABSENT]
     return Source(path.stem, channels, tuple(dict.fromkeys(paths)))
 
 
@@ -77,10 +77,10 @@ def _segmented(header: Header) -> tuple[list[Channel], list[Header]]:
 
 
 def _segment(header: Header, name: str) -> Header:
-    path = header.path.parent / f"{name}.hea"
+    path = header.locate(f"{name}.hea")
     if not path.is_file():
         raise BeatwarpError(
-            f"The segment {name}.hea of {header.path.name} is missing: put it beside the header."
+            f"The segment {path.name} of {header.path.name} is missing: put it beside the header."
         )
     segment = read_header(path)
     if segment.segments:

@@ -70,7 +70,7 @@ class SignalFile:
 
     def __init__(self, header: Header, position: int) -> None:
         self._header, self._signal = header, header.signals[position]
-        self._path = header.path.parent / self._signal.file
+        self._path = header.locate(self._signal.file)
         group = [signal for signal in header.signals if signal.file == self._signal.file]
         before = [s for s in header.signals[:position] if s.file == self._signal.file]
         self._format, self._offset, self._place = group[0].format, group[0].offset, len(before)
@@ -82,7 +82,7 @@ class SignalFile:
     def stored_frames(self) -> int:
         if not self._path.is_file():
             raise BeatwarpError(
-                f"{self._header.path.name} keeps its samples in {self._signal.file}, "
+                f"{self._header.path.name} keeps its samples in {self._path.name}, "
                 "which is missing: put that file beside the header."
             )
         if self._format in _FLAC_BITS:
@@ -103,8 +103,8 @@ class SignalFile:
         frames = self.stored_frames()
         if frames < (self._header.frames or 0):
             raise BeatwarpError(
-                f"{signal.file} is cut off, with {frames:,} of {self._header.frames:,} samples: "
-                f"copy it again, or correct the length in {self._header.path.name}."
+                f"{self._path.name} is cut off, with {frames:,} of {self._header.frames:,} "
+                f"samples: copy it again, or correct the length in {self._header.path.name}."
             )
         per_frame = signal.samples_per_frame
         first += signal.skew_frames * per_frame
@@ -163,6 +163,6 @@ class SignalFile:
                 return use(file)
         except (soundfile.SoundFileError, EOFError, LookupError):
             raise BeatwarpError(
-                f"{self._signal.file} is cut off or is not the FLAC file that its header "
+                f"{self._path.name} is cut off or is not the FLAC file that its header "
                 "describes: copy the record again."
             ) from None

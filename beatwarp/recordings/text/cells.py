@@ -17,12 +17,18 @@ Parsed = tuple[Floats, NDArray[np.bool_]]
 _MISSING = re.compile(
     r"|[-?!.]|--+|[-+]?(nan|inf(inity)?)|#?n/?a|#nv|#[a-z/0]+[!?]|null|none|nil", re.I
 )
+_FAULT = re.compile(
+    r"err(or)?\d*|fehler|fault|fail(ed)?|invalid|bad|missing|lost|unknown|undefined|timeout|ovf"
+    r"|overflow|overload|out of range|leads?[ _-]?off!?|no (data|signal|value)",
+    re.I,
+)
 _ACCOUNTED = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
 _GROUP_MARKS = "'’ "
 _NUMBER = re.compile(
     rf"[-+−–]?(\d+|\d{{1,3}}([.,{_GROUP_MARKS}]\d{{3}})+|(?=[.,]\d))([.,]\d*)?([ed][-+−]?\d+)?",
     re.I,
 )
+_ELAPSED = re.compile(r"(?:(\d{1,4}):)?(\d\d?):(\d\d(?:[.,]\d+)?)")
 _CLOCK = re.compile(
     r"\[?(?P<day>[\w./, -]*?[ T_])?(?:(?P<hours>\d+):)?(?P<minutes>\d+):(?P<seconds>\d\d?)"
     r"(?:[.,:](?P<fraction>\d+))?\s*(?P<half>[ap]\.?m\.?)?"
@@ -38,6 +44,11 @@ def bare(cell: str) -> str:
 
 def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
+
+
+def is_fault(cell: str) -> bool:
+    """Whether a logger wrote this in place of a value."""
+    return bool(_FAULT.fullmatch(cell))
 
 
 def is_number(cell: str) -> bool:
@@ -127,6 +138,21 @@ class Clocks:
             if self._origin is None:
                 self._origin = minute  # seconds since the year 1 would lose the microseconds
             values[row] = 60.0 * (minute - self._origin) + float(f"{seconds}.{fraction or 0}")
+        return values, text
+
+
+class Seconds(Numbers):
+    """Elapsed time, which may go on from 59.998 with 1:00.000."""
+
+    def __call__(self, cells: list[str]) -> Parsed:
+        values, text = super().__call__(cells)
+        for row in np.flatnonzero(text).tolist():
+            if found := _ELAPSED.fullmatch(bare(cells[row])):
+                hours, minutes, seconds = found.groups("0")
+                values[row] = (
+                    3600 * int(hours) + 60 * int(minutes) + float(seconds.replace(",", "."))
+                )
+                text[row] = False
         return values, text
 
 

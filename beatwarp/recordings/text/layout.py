@@ -8,7 +8,7 @@ from beatwarp.errors import BeatwarpError
 from beatwarp.recordings.channel import millivolts_per
 from beatwarp.recordings.leads import lead_rank
 from beatwarp.recordings.limits import check_signal_count
-from beatwarp.recordings.text.cells import bare, is_clock, is_missing, is_number
+from beatwarp.recordings.text.cells import bare, is_clock, is_fault, is_missing, is_number
 from beatwarp.recordings.text.dialect import (
     SINGLE,
     SPACES,
@@ -17,12 +17,24 @@ from beatwarp.recordings.text.dialect import (
     split,
     trimmed,
 )
-from beatwarp.recordings.text.preamble import RATE_KEY, UNIT_KEY
-from beatwarp.recordings.text.timing import is_time_name, seconds_per
+from beatwarp.recordings.text.preamble import (
+    PERSON_KEY,
+    RATE_KEY,
+    UNIT_KEY,
+    is_bare_lead,
+    read_preamble,
+)
+from beatwarp.recordings.timing import is_time_name, seconds_per
 
 _SAMPLE_LINES = 300
 _RUN = 4
 """This many rows of values in a row are the start of the table."""
+_PLAIN_HEADING = re.compile(
+    r"val|wert|data|signal|sample|raw|adc|volt|ampl|analog|ch(an|\W?\d)|lead|sensor|^.\d?$", re.I
+)
+_NO_UNIT = re.compile(r"-|no[ _]units?|ticks", re.IGNORECASE)
+_CALIBRATIONS = {"CAL", "RAW", "UNCAL"}
+"""A row of these stands between the names and the units of Shimmer's older exports."""
 
 
 @dataclass
@@ -42,6 +54,7 @@ class Layout:
     """Those that hold values."""
     preamble: list[str]
     """The lines above the values, without the headings."""
+    notes: tuple[str, ...] = ()
 
 
 def find_layout(name: str, lines: list[str]) -> Layout:
@@ -58,18 +71,38 @@ def find_layout(name: str, lines: list[str]) -> Layout:
     first = _first_row(lines, separator, width, columns) if columns else None
     if first is None or all(column.is_clock for column in columns):
         raise BeatwarpError(
-            f"{name} holds no column of plain numbers{example(body)}: give an ECG as WFDB, EDF, "
-            "BDF, .npy, or text with one row a sample."
+            f"{name} holds no column of plain numbers: save the ECG as text with one row a "
+            "sample, or in another format that beatwarp reads, such as EDF."
         )
+    if width == 1 and _is_lost_sample(lines[:first]):
+        first -= 1
     above = [line for line in lines[:first] if re.search(r"[^\s,;|\"]", line)]
     headings = _headings(name, above, separator, width)
     _name_columns(columns, headings)
     width = max([width, *map(len, headings)])
-    return Layout(separator, width, first, columns, above[: len(above) - len(headings)])
+    notes: tuple[str, ...] = ()
+    if width == len(headings) == 1 and not _is_plain_heading(headings[0][0]):
+        notes = ("The word above the first value was taken for a heading, not for a lost sample.",)
+    return Layout(separator, width, first, columns, above[: len(above) - len(headings)], notes)
 
 
-def example(lines: list[str]) -> str:
-    return f" in lines such as {lines[len(lines) // 2][:60]!r}" if lines else ""
+def _is_plain_heading(line: str) -> bool:
+    name, unit = name_and_unit(bare(line.lstrip("#%/ ")))
+    return bool(unit or lead_rank(name) is not None or _PLAIN_HEADING.search(name))
+
+
+def _is_lost_sample(above: list[str]) -> bool:
+    """Whether the word above a lone column stands for its first value, and is not its heading."""
+    word = bare(above[-1]) if above else ""
+    if is_fault(word):
+        return True
+    earlier = [line for line in above[:-1] if line.strip()]
+    if not (earlier and word[:1].isalpha()) or _is_plain_heading(word) or _is_setting([word]):
+        return False
+    if _is_setting([earlier[-1]]):
+        facts = read_preamble(earlier)
+        return bool(facts.names and facts.unit)
+    return len(earlier[-1].split()) <= 2 and _is_plain_heading(earlier[-1]) and " " not in word
 
 
 def _column(rows: list[list[str]], position: int) -> Column | None:
@@ -131,7 +164,7 @@ def _headings(name: str, above: list[str], separator: str, width: int) -> list[l
     headings: list[list[str]] = []
     while above and re.fullmatch(r"[-=_+|\s]+", above[-1]):
         above.pop()
-    for line in reversed(above[-2:]):
+    for line in reversed(above[-3:]):
         cells = _heading_cells(line.lstrip("#%/ "), separator, width)
         doubled = separator == "," and 1 < len(cells) < width <= 2 * len(cells)
         if doubled and not headings and _is_time_and_value(cells):
@@ -139,10 +172,11 @@ def _headings(name: str, above: list[str], separator: str, width: int) -> list[l
                 f"{name} has {len(cells)} headings over {width} columns, as if commas were "
                 "both separator and decimal mark: save it with semicolons or decimal points."
             )
-        if len(cells) < width or _is_setting(cells):
+        if len(cells) < width or not cells or _is_setting(cells):
             break
         headings.insert(0, cells)
-        if not _are_units(cells):
+        are_units = len(headings) == 1 and _are_units(cells)
+        if not (are_units or (len(headings) == 2 and {*cells} - {""} <= _CALIBRATIONS)):
             break
     return headings
 
@@ -169,6 +203,8 @@ def _heading_cells(line: str, separator: str, width: int) -> list[str]:
 
 def _is_setting(cells: list[str]) -> bool:
     """A line such as ``Sample rate, 250`` or ``Unit: mV`` may be as wide as the table."""
+    if len(cells) <= 2 and PERSON_KEY.match(cells[0]) and not _is_column_of_ecg(cells):
+        return True
     if len(cells) == 1:
         return len(cells[0]) > 40 or bool(re.search(r"[,;:=\t]|\d\s*(hz|hertz)", cells[0], re.I))
     return len(cells) == 2 and bool(
@@ -176,11 +212,24 @@ def _is_setting(cells: list[str]) -> bool:
     )
 
 
+def _is_column_of_ecg(cells: list[str]) -> bool:
+    """``subject,ECG`` heads two columns, where ``Subject,ECG-0042`` names a person."""
+    name = name_and_unit(cells[-1])[0]
+    return len(cells) == 2 and is_bare_lead(name)
+
+
+def _unit_in(cell: str) -> str:
+    """Without brackets around it, or the star with which Shimmer marks a default calibration."""
+    return re.sub(r"^[(\[](.*)[)\]]$", r"\1", cell).rstrip("*")
+
+
 def _are_units(cells: list[str]) -> bool:
-    units = [cell.strip("()[]") for cell in cells if cell]
+    units = [_unit_in(cell) for cell in cells if cell]
     known = sum(bool(millivolts_per(u) or seconds_per(u) or "mm:ss" in u) for u in units)
-    known += known and units.count("-")
-    return known > 0 and (known >= len(units) / 2 or "mV" in units)
+    blank = [unit for unit in units if _NO_UNIT.fullmatch(unit)]
+    if known or {*blank} - {"-"}:
+        known += len(blank)
+    return known > 0 and (known >= len(units) / 2 or "mV" in units or "mVolts" in units)
 
 
 def _name_columns(columns: list[Column], headings: list[list[str]]) -> None:
@@ -188,12 +237,15 @@ def _name_columns(columns: list[Column], headings: list[list[str]]) -> None:
         if not headings:
             return
         heading = headings[0][column.position]
-        column.name, column.unit = _name_and_unit(heading)
-        if len(headings) == 2:
-            column.unit = headings[1][column.position].strip("()[]-") or column.unit
+        column.name, column.unit = name_and_unit(heading)
+        if len(headings) == 3:
+            column.name += f"_{headings[1][column.position]}"
+        unit = _unit_in(headings[-1][column.position])
+        if len(headings) > 1 and unit and not _NO_UNIT.fullmatch(unit):
+            column.unit = unit
 
 
-def _name_and_unit(heading: str) -> tuple[str, str]:
+def name_and_unit(heading: str) -> tuple[str, str]:
     """``ECG (mV)``, ``ecg_uV``, ``Time/s``. A bare V is a chest lead as often as a unit."""
     heading = " ".join(heading.split())
     if found := re.fullmatch(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]", heading):

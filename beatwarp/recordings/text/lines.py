@@ -12,6 +12,7 @@ from beatwarp.recordings.text.decoding import text_blocks
 _LONGEST_LINE = 1 << 22
 _LONG_LINE = re.compile(r"^[^#\n].{199,}", re.MULTILINE)
 _MANY_VALUES = 100
+_COMMENT = re.compile(r"[ \t]#[* \d]")
 
 
 def line_blocks(storage: Storage) -> Iterator[list[str]]:
@@ -20,7 +21,8 @@ def line_blocks(storage: Storage) -> Iterator[list[str]]:
     if len(re.findall(r"[\0-\x08\x0e-\x19]", head[:4096])) > len(head[:4096]) / 50:
         raise BeatwarpError(
             f"{storage.name} is in no format that beatwarp reads: "
-            "give WFDB (with its .hea), EDF, BDF, .npy or delimited text."
+            "give WFDB (with its .hea), EDF, BDF, MATLAB, ISHNE, HL7 aECG, DICOM, AcqKnowledge, "
+            ".npy or delimited text."
         )
     rows = (line for line in _LONG_LINE.finditer(head) if _values_in(line[0]) >= _MANY_VALUES)
     first, second = next(rows, None), next(rows, None)
@@ -29,8 +31,20 @@ def line_blocks(storage: Storage) -> Iterator[list[str]]:
     if first and not second and _values_in(head[first.end() :]) < _MANY_VALUES:
         row = _unrolled(storage, chain([head[first.start() :]], blocks), _separator(first[0]))
         head, blocks = head[: first.start()] + next(row), row
+    for lines in whole_lines(storage, chain([head], blocks)):
+        yield list(map(_without_comment, lines)) if "#" in "".join(lines) else lines
+
+
+def _without_comment(line: str) -> str:
+    """A row of values may end in one, as in ``0.002 0.51 #* Rest``."""
+    if "#" in line and re.match(r"\s*[-+]?\d", line) and (comment := _COMMENT.search(line)):
+        return line[: comment.start()].rstrip(" ")
+    return line
+
+
+def whole_lines(storage: Storage, blocks: Iterable[str]) -> Iterator[list[str]]:
     rest = ""
-    for block in chain([head], blocks):
+    for block in blocks:
         *lines, rest = (rest + block).split("\n")
         if len(rest) > _LONGEST_LINE:
             raise _several_rows(storage)

@@ -8,7 +8,7 @@ from beatwarp.recordings.channel import millivolts_per
 from beatwarp.recordings.leads import lead_rank
 from beatwarp.recordings.limits import MIN_RATE_HZ
 from beatwarp.recordings.text.cells import bare
-from beatwarp.recordings.text.timing import seconds_per
+from beatwarp.recordings.timing import rate_of_step, seconds_per
 
 RATE_KEY = re.compile(
     r"sampl\w*[ _.-]*(rate|freq)|samples? ?(per|/) ?s|(?<![a-z])(fs|sfreq|srate|sps)(?![a-z])"
@@ -16,6 +16,12 @@ RATE_KEY = re.compile(
     re.IGNORECASE,
 )
 UNIT_KEY = re.compile(r"\W*(units?|einheit|unit[éà]s?|unidad(e|es)?|eenheid|enhet)\W*", re.I)
+PERSON_KEY = re.compile(
+    r"[#%\s]*((first|last|full|sur|vor|nach|file|user)[ _]?name|name|nom|nombre|patient|subject"
+    r"|participant|proband|dob|(date[ _]of[ _])?birth\w*|geburt\w*|mrn|ssn)(?![a-z])",
+    re.IGNORECASE,
+)
+_LEAD_KEY = re.compile(r"[#%\s]*(labels|(leads?|channels?|signals?|sensors?)([ _]?names?)?)", re.I)
 _NOT_THE_RATE = re.compile(r"filt|notch|pass\b|mains|power|band|cut|[hl]pf|heart|pulse", re.I)
 _NUMBER = r"(?<![\w.])(\d+(?:[ \u00a0\u202f']\d{3}(?!\d))?(?:[.,]\d+){0,2}(?:e[-+]?\d+)?)"
 
@@ -24,7 +30,8 @@ _NUMBER = r"(?<![\w.])(\d+(?:[ \u00a0\u202f']\d{3}(?!\d))?(?:[.,]\d+){0,2}(?:e[-
 class Preamble:
     rates_hz: set[float] = field(default_factory=set)
     unit: str = ""
-    lead: str = ""
+    names: list[str] = field(default_factory=list)
+    """Of the signals, without any column of times."""
     column_names: list[str] = field(default_factory=list)
     ecg_columns: list[str] = field(default_factory=list)
 
@@ -43,10 +50,22 @@ def read_preamble(lines: list[str]) -> Preamble:
         cells = [cell for cell in map(bare, re.split(r"[,;:=\t]", line)) if cell]
         if len(cells) == 2 and millivolts_per(cells[1]):
             facts.unit = cells[1]
-        elif len(cells) == 2 and lead_rank(cells[1]) is not None:
-            facts.lead = cells[1]
+        elif len(cells) > 1 and _names_signals(*cells[:2]):
+            facts.names = cells[1:]
     facts.rates_hz = facts.rates_hz or loose_rates
     return facts
+
+
+def _names_signals(key: str, value: str) -> bool:
+    if _LEAD_KEY.fullmatch(key):
+        return not value[0].isdigit()  # "Channels: 2" counts them
+    return is_bare_lead(value) and not PERSON_KEY.match(key)
+
+
+def is_bare_lead(text: str) -> bool:
+    """A lead's name and no more, unlike a file name or an identifier with ECG in it."""
+    rest = re.sub(r"ecg|ekg|lead|ableitung|[\W_]", "", text, flags=re.IGNORECASE)
+    return lead_rank(text) is not None and (len(rest) < 2 or lead_rank(rest) is not None)
 
 
 def _keyed_rate(line: str) -> float | None:
@@ -63,7 +82,7 @@ def _keyed_rate(line: str) -> float | None:
         and not re.search(r"\b(rr|qt|pr)", line, re.I)
     ):
         seconds = _decimal(interval[1]) * unit
-        return round(1 / seconds, 6) if 0 < seconds <= 1 / MIN_RATE_HZ else None
+        return rate_of_step(seconds) if 0 < seconds <= 1 / MIN_RATE_HZ else None
     return None
 
 

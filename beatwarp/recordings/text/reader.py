@@ -1,60 +1,97 @@
 """A text file as channels: which column is time, which are signals, and at what rate."""
 
 import re
+from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from beatwarp.errors import BeatwarpError
-from beatwarp.recordings.channel import Channel, Floats, Hint, Pieces, Source
+from beatwarp.recordings.blocks import Block, join_blocks
+from beatwarp.recordings.channel import Channel, Floats, Hint, Source
 from beatwarp.recordings.leads import lead_rank
-from beatwarp.recordings.limits import MAX_DAYS, MIN_RATE_HZ
 from beatwarp.recordings.storage import Storage
-from beatwarp.recordings.text.layout import Column, Layout, example, find_layout
+from beatwarp.recordings.text.exports import Section, read_export, sections
+from beatwarp.recordings.text.layout import Column, Layout, find_layout
 from beatwarp.recordings.text.lines import line_blocks
 from beatwarp.recordings.text.preamble import Preamble, read_preamble
 from beatwarp.recordings.text.table import Table
-from beatwarp.recordings.text.timing import (
-    Timing,
-    UnusableStamps,
-    find_timing,
-    is_time_name,
-    seconds_per,
-)
-
-_FASTEST_INFERRED_HZ = 5000
-"""Under a thousand times the slowest rate, so that at most one unit of time fits."""
-_INDEX_NAME = re.compile(r"sample|index|count|seq|frame|^(n|i|no|nr|id|row|#)$", re.IGNORECASE)
+from beatwarp.recordings.text.withings import is_withings, open_withings
+from beatwarp.recordings.timeline import Clock, find_timeline
+from beatwarp.recordings.timing import is_rising, is_time_name, seconds_per
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def open_text(name: str, storage: Storage) -> Source:
-    blocks = line_blocks(storage)
-    head = next(blocks, [])
-    layout = find_layout(storage.name, head)
-    facts = read_preamble(layout.preamble)
-    for column in layout.columns:
-        if column.position < len(facts.column_names):
-            column.name = facts.column_names[column.position]
-    rows = head[layout.first_line :]
-    clock, signals = _sort_columns(storage.name, layout, rows)
+    if is_withings(storage):
+        return open_withings(name, storage)
+    blocks, no_rate = [], Source.no_rate
+    notes: list[str] = []
+    for section in sections(storage.name, line_blocks(storage)):
+        block, no_rate = _read_section(storage.name, section, notes)
+        blocks.append(block)
+    joined = join_blocks(name, storage.name, blocks)
+    return replace(joined, notes=(*joined.notes, *dict.fromkeys(notes)), no_rate=no_rate)
 
+
+def _read_section(name: str, section: Section, notes: list[str]) -> tuple[Block, str]:
+    """Its signals, and why they have no rate, if so."""
+    if export := read_export(name, section.head):
+        layout, facts = export.layout, Preamble(export.rates_hz)
+        clock, signals = export.clock, [(column, Hint.NONE) for column in export.signals]
+    else:
+        layout = find_layout(name, section.head)
+        facts = read_preamble(layout.preamble)
+        for column in layout.columns:
+            if column.position < len(facts.column_names):
+                column.name = facts.column_names[column.position]
+        clock, signals = _sort_columns(name, layout, section.head[layout.first_line :])
+
+    rows = section.head[layout.first_line :]
+    layout = replace(layout, first_line=section.first_line + layout.first_line)
     columns = [column for column, _ in signals]
-    table = Table(storage.name, layout, [clock, *columns] if clock else columns, bool(clock))
-    table.add(rows)
-    for lines in blocks:
+    table = Table(name, layout, [clock, *columns] if clock else columns, bool(clock))
+    for lines in chain([rows], section.rest):
         table.add(lines)
-    notes = _notes(storage.name, table, timed=bool(clock))
-    fs, pieces, no_rate = _rate_and_gaps(storage.name, table, clock, facts, notes)
+    if export and table.rows < 2:
+        return Block([]), Source.no_rate
+    notes += [*layout.notes, *_notes(name, table, timed=bool(clock))]
+    stamps = _stamps(table, clock) if clock else None
+    timeline = find_timeline(name, table.rows, facts.rates_hz, stamps, notes)
 
     channels = []
+    stated_names = facts.names if len(facts.names) == len(signals) else [""] * len(signals)
     for place, (column, hint) in enumerate(signals):
-        read = pieces.spread(partial(table.read, place + bool(clock)))
-        lead = column.name or (facts.lead if len(signals) == 1 else "") or str(place)
+        lead = column.name or stated_names[place] or str(place)
         hint = Hint.ECG if column.name in facts.ecg_columns else hint
-        unit = column.unit or facts.unit
-        channels.append(Channel(lead, fs, pieces.samples, unit, read, hint, pieces=pieces))
-    return Source(name, channels, notes=tuple(notes), no_rate=no_rate)
+        read = partial(table.read, place + bool(clock))
+        channel = timeline.channel(lead, column.unit or facts.unit, read, hint)
+        channels.append(_at_own_rate(channel) if export else channel)
+    start_s = export.start_s(stamps.read(0, 1)[0] if stamps else None) if export else None
+    return Block(channels, start_s), timeline.no_rate
+
+
+def _stamps(table: Table, clock: Column) -> Clock:
+    unit_s = 1.0 if clock.is_clock else seconds_per(clock.unit)
+    return Clock(
+        clock.name, unit_s, partial(table.read, 0), lambda row: f"line {table.line_of(row)}"
+    )
+
+
+def _at_own_rate(channel: Channel) -> Channel:
+    """A channel that was sampled more slowly than the others fills only every nth row."""
+    filled = np.flatnonzero(~np.isnan(channel.read(0, min(channel.samples, 10_000))))
+    steps = np.unique(np.diff(filled))
+    if not channel.fs or len(filled) < 8 or len(steps) > 1 or not filled[0] < steps[0] > 1:
+        return channel
+    offset, step = int(filled[0]), int(steps[0])
+
+    def read(first: int, count: int) -> Floats:
+        return channel.read(offset + first * step, (count - 1) * step + 1)[::step]
+
+    samples = len(range(offset, channel.samples, step))
+    return replace(channel, fs=channel.fs / step, samples=samples, read=read, pieces=None)
 
 
 def _sort_columns(
@@ -70,16 +107,14 @@ def _sort_columns(
         steps = np.diff(values)
         is_lead = lead_rank(column.name) is not None
         named = column.is_clock or (_says_time(column) and not is_lead)
-        rising = len(steps) > 2 and np.mean(steps > 0) > 0.5 and np.mean(steps < 0) < 0.01
-        if named or (rising and not is_lead and len(layout.columns) > 1):
+        if named or (is_rising(values) and not is_lead and len(layout.columns) > 1):
             clocks.append((_unfitness(column, steps, named), column))
         elif len(values) or column.name:
             dull = len(np.unique(values)) < 3 or np.mean(steps == 1) > 0.85 or steps.min() >= 0
             signals.append((column, Hint.NO_WAVE if dull else Hint.NONE))
     if not signals:
         raise BeatwarpError(
-            f"{name} holds times but no samples{example(lines)}: "
-            "export the ECG too, as a column of plain numbers."
+            f"{name} holds times but no samples: export the ECG too, as a column of plain numbers."
         )
     return (min(clocks, key=lambda ranked: ranked[0])[1] if clocks else None), signals
 
@@ -113,67 +148,3 @@ def _notes(name: str, table: Table, timed: bool) -> list[str]:
     if table.empty.count and not timed and table.empty.line < table.line_of(table.rows - 1):
         notes.append("Empty rows were skipped: write NaN where a sample is missing.")
     return notes
-
-
-def _rate_and_gaps(
-    name: str, table: Table, clock: Column | None, facts: Preamble, notes: list[str]
-) -> tuple[float | None, Pieces, str]:
-    """The rate, where the rows lie in time, and what to say if the rate is None."""
-    stated, no_rate = None, Source.no_rate
-    if len(facts.rates_hz) == 1:
-        (stated,) = facts.rates_hz
-    elif facts.rates_hz:
-        no_rate = f"names several rates ({', '.join(f'{r:g}' for r in sorted(facts.rates_hz))} Hz)"
-    unbroken = Pieces([0], [table.rows])
-    if clock is None:
-        return stated, unbroken, no_rate
-    read = partial(table.read, 0)
-    try:
-        timing = find_timing(read, table.rows)
-    except UnusableStamps as error:
-        if np.mean(np.diff(read(0, min(table.rows, 1000))) < 0) > 0.5:
-            raise BeatwarpError(
-                f"The times in {name} run backwards: sort it oldest first."
-            ) from None
-        fault = "stand still"
-        if error.row is not None:
-            fault = f"jump back on line {table.line_of(error.row)}"
-        notes.append(f"The time stamps {fault}, so they were not used.")
-        return stated, unbroken, f"has time stamps that {fault}, so they give no rate"
-
-    unit = 1.0 if clock.is_clock else seconds_per(clock.unit)
-    if unit is None and stated is None:
-        unit = _infer_unit(clock, timing, float(read(0, 1)[0]), notes)
-    fs, step = stated, timing.step
-    if unit is not None:
-        measured = 1 / (timing.step * unit)
-        if stated is None or abs(measured / stated - 1) > max(0.01, timing.precision):
-            whole = abs(round(measured) / measured - 1) <= timing.precision
-            fs = float(round(measured)) if whole and measured >= 1 else measured
-            if stated is not None:
-                notes.append(f"The file states {stated:g} Hz, but its time stamps were followed.")
-        assert fs is not None
-        step = 1 / (fs * unit)
-        if timing.stray * unit > 0.1:
-            notes.append(f"The time stamps stray {timing.stray * unit:.2g} s from an even rate.")
-    elif timing.step != 1:
-        no_rate = f"has times {timing.step:.4g} apart, in no unit that suits an ECG"
-    if sum(timing.gaps.values()) / step / (fs or _FASTEST_INFERRED_HZ) > MAX_DAYS * 86_400:
-        line = table.line_of(max(timing.gaps, key=timing.gaps.__getitem__))
-        raise BeatwarpError(
-            f"The times in {name} leap past the limit of {MAX_DAYS} days, furthest on line {line}: "
-            "correct that line, or split the file there."
-        )
-    return fs, timing.pieces(step), no_rate
-
-
-def _infer_unit(clock: Column, timing: Timing, first: float, notes: list[str]) -> float | None:
-    counts_rows = abs(timing.step - 1) < 1e-9 and not (is_time_name(clock.name) and first > 1e11)
-    if counts_rows or (_INDEX_NAME.search(clock.name) and not is_time_name(clock.name)):
-        return None
-    units = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
-    for word, unit in units.items():
-        if 0.99 * MIN_RATE_HZ <= 1 / (timing.step * unit) <= _FASTEST_INFERRED_HZ:
-            notes.append(f"The times have no unit: only {word} give a rate that suits an ECG.")
-            return unit
-    return None

@@ -9,12 +9,20 @@ from numpy.typing import NDArray
 
 from beatwarp.recordings.channel import Floats
 from beatwarp.recordings.storage import Storage
-from beatwarp.recordings.text.cells import Clocks, Numbers, bare, is_missing, is_number
+from beatwarp.recordings.text.cells import (
+    Clocks,
+    Numbers,
+    Seconds,
+    bare,
+    is_fault,
+    is_missing,
+    is_number,
+)
 from beatwarp.recordings.text.dialect import SINGLE, SPACES, is_value, split
 from beatwarp.recordings.text.layout import Column, Layout
-from beatwarp.recordings.text.timing import Unwrapper
+from beatwarp.recordings.timing import Unwrapper
 
-_VALUE_BYTES = 8
+_VALUE = np.dtype(np.float64)
 _WORDY = re.compile(r"\n[\"']?[^-+\d\s\"'\[.]")
 
 
@@ -24,16 +32,15 @@ class Oddities:
 
     count: int = 0
     line: int = 0
-    """The number of the first."""
-    text: str = ""
+    """The number of the first. Its text is never shown, since it may name a person."""
 
-    def add(self, found: NDArray[np.bool_], lines: list[str], first_line: int) -> None:
+    def add(self, found: NDArray[np.bool_], first_line: int) -> None:
         if found.any() and not self.count:
-            self.line, self.text = first_line + int(found.argmax()), lines[found.argmax()][:40]
+            self.line = first_line + int(found.argmax())
         self.count += int(found.sum())
 
     def __str__(self) -> str:
-        return f"{self.count:,}, from line {self.line} ({self.text!r})"
+        return f"{self.count:,}, from line {self.line} on"
 
 
 class Table:
@@ -42,6 +49,8 @@ class Table:
     def __init__(self, name: str, layout: Layout, columns: list[Column], timed: bool) -> None:
         self._layout, self._columns = layout, columns
         self._parsers = [Clocks() if column.is_clock else Numbers() for column in columns]
+        if timed and columns[0].unit == "s" and not columns[0].is_clock:
+            self._parsers[0] = Seconds()
         self._unwrap = Unwrapper(columns[0].is_clock) if timed else None
         self._storage = Storage(name)
         self._next_line = layout.first_line + 1
@@ -60,13 +69,17 @@ class Table:
             # pandas writes a missing value that is alone on its line as "".
             empty[row] = not lines[row].strip(' \t,;|\0"') and lines[row].strip() != '""'
             skipped[row] |= text[row].any() and not re.match(r"\s*[-+]?\d", lines[row])
+            # In a lone column, to skip a word that stands for a value would shift all later times.
+            opens_table = self._next_line + row == self._layout.first_line + 1
+            if len(self._columns) == 1 and (opens_table or is_fault(bare(lines[row]))):
+                skipped[row] = False
         if self._unwrap:
             skipped |= text[:, 0]
         keep = ~(empty | skipped)
         values[broken] = np.nan
-        self.empty.add(empty, lines, self._next_line)
-        self.skipped.add(skipped, lines, self._next_line)
-        self.damaged.add(keep & (broken | text.any(axis=1)), lines, self._next_line)
+        self.empty.add(empty, self._next_line)
+        self.skipped.add(skipped, self._next_line)
+        self.damaged.add(keep & (broken | text.any(axis=1)), self._next_line)
         self._left_out.append(self.rows + np.cumsum(keep)[~keep])
         values = values[keep]
         if self._unwrap:
@@ -76,10 +89,8 @@ class Table:
         self._next_line += len(lines)
 
     def read(self, column: int, first: int, count: int) -> Floats:
-        part = slice(column * _VALUE_BYTES, (column + 1) * _VALUE_BYTES)
-        row_bytes = len(self._columns) * _VALUE_BYTES
-        data = self._storage.field(0, row_bytes, range(first, first + count), part)
-        return data.view(np.float64)[:, 0]
+        row_bytes = len(self._columns) * _VALUE.itemsize
+        return self._storage.numbers(column * _VALUE.itemsize, row_bytes, _VALUE, first, count)
 
     def line_of(self, row: int) -> int:
         left_out = sum(int((rows <= row).sum()) for rows in self._left_out)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from tests.databases import run
+from tests.host.recordings import writers
 from tests.recordings import assert_one_sentence, write_table, write_wfdb
 
 LAYOUTS = {
@@ -20,6 +21,16 @@ LAYOUTS = {
     "sleep-study.edf": [],
     "bare-250hz-inverted.txt": ["--fs", 250],
 }
+EXPORTS = [
+    "matlab.mat",
+    "ishne.ecg",
+    "aecg.xml",
+    "dicom.dcm",
+    "labchart.txt",
+    "biopac.txt",
+    "withings.csv",
+    "swapped-packets.txt",
+]
 
 
 def read_rows(path):
@@ -29,7 +40,27 @@ def read_rows(path):
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_each_devices_layout_gives_the_expected_beats(inputs, tmp_path, name):
     assert run("run", inputs / name, *LAYOUTS[name], "--out", tmp_path) == 0
-    found, wanted = read_rows(tmp_path / "beats.csv"), read_rows(inputs / "expected.csv")
+    assert_expected_beats(tmp_path, inputs)
+
+
+@pytest.mark.parametrize("name", EXPORTS)
+def test_each_makers_export_gives_the_expected_beats(inputs, more_inputs, tmp_path, name):
+    assert run("run", more_inputs / name, "--out", tmp_path) == 0
+    assert_expected_beats(tmp_path, inputs)
+
+
+@pytest.mark.parametrize("write", [writers.ishne, writers.aecg, writers.dicom, writers.biopac_text])
+def test_no_result_names_the_person(tmp_path, capsys, write):
+    content = write()
+    (tmp_path / "a").write_bytes(content.encode() if isinstance(content, str) else content)
+    assert run("run", tmp_path / "a", "--out", tmp_path / "out") == 0
+    results = [path.read_bytes() for path in (tmp_path / "out").iterdir()]
+    assert results and not any(writers.PERSON.encode() in result for result in results)
+    assert writers.PERSON not in str(capsys.readouterr())
+
+
+def assert_expected_beats(out, inputs):
+    found, wanted = read_rows(out / "beats.csv"), read_rows(inputs / "expected.csv")
     assert [row["label"] for row in found] == [row["label"] for row in wanted]
     times = [[float(row["time_s"]) for row in rows] for rows in (found, wanted)]
     np.testing.assert_allclose(*times, atol=0.05)
@@ -64,7 +95,8 @@ def test_bad_files(tmp_path, earlier):
         b"\n \n": "no column",
         b"%PDF-1.7": "PDF",
         b"PK\3\4": "zip",
-        b"\x89PNG\r\n" + np.random.default_rng(0).bytes(5000): "no format",
+        b"\x89PNG\r\n": "a picture",
+        np.random.default_rng(0).bytes(5000): "no format",
     }.items():
         (tmp_path / "bad.csv").write_bytes(content)
         earlier(["bad.csv"], cause)

@@ -50,6 +50,12 @@ def test_a_record_is_downloaded_once(server):
     assert server.asked == ["/content/testdb/", f"{FILES}/r.hea", f"{FILES}/r.dat"]
 
 
+def test_a_signal_file_in_a_subfolder(server):
+    server.pages[f"{FILES}/r.hea"] = server.pages[f"{FILES}/r.hea"].replace(b"r.dat", b"a/r.dat")
+    server.pages[f"{FILES}/a/r.dat"] = server.pages.pop(f"{FILES}/r.dat")
+    np.testing.assert_allclose(open_recording("testdb/r").read(), ecg())
+
+
 def test_a_broken_download_is_not_kept(server):
     server.cut_at = 1000
     assert_refused("testdb/r", "broke off")

@@ -9,6 +9,7 @@ from hypothesis import given, strategies as st
 from beatwarp.errors import BeatwarpError
 from beatwarp.recordings import chip_samples, open_recording
 from beatwarp.recordings.text import decoding
+from tests.host.recordings.writers import channels_of
 from tests.recordings import FS, assert_refused, ecg
 
 X = ecg().tolist()
@@ -32,16 +33,6 @@ def with_line(number, line, text=PLAIN):
     lines = text.splitlines()
     lines[number - 1] = line
     return "\n".join(lines)
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        path = tmp_path / "ecg.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return save
 
 
 WITH_RATE = {
@@ -81,7 +72,9 @@ WITH_RATE = {
     "stamp garbled": with_line(502, f"0.01,{X[500]}"),
     "stated rate": "Sample Rate,360 hertz\nUnit,mV\n\n" + rows("{x:.3f}"),
     "stated interval": "# interval: 2.7777777778 ms\n" + rows("{x:.3f}"),
-    "json": json.dumps({"fs": FS, "ecg": X}),
+    "one line below its rate": f"fs={FS}\necg={X}",
+    "json title": json.dumps({"fs": FS}) + "\n" + rows("{x}"),
+    "comments in rows": with_line(9, f"{T[7]:.5f},{X[7]} # stands up"),
 }
 WITHOUT_RATE = {
     "one a line": rows("{x}"),
@@ -113,7 +106,9 @@ def test_layout_without_a_rate_asks_for_one(saved, layout):
     np.testing.assert_allclose(open_recording(path, fs=FS).read(), X, atol=1e-9)
 
 
-@pytest.mark.parametrize("layout", ["utf-16", "crlf", "stamp lost", "counter wraps", "json"])
+@pytest.mark.parametrize(
+    "layout", ["utf-16", "crlf", "stamp lost", "counter wraps", "one line below its rate"]
+)
 def test_blocks_may_end_anywhere(saved, monkeypatch, layout):
     monkeypatch.setattr(decoding, "_BLOCK_BYTES", 4099)
     test_layout_gives_the_clean_samples(saved, layout)
@@ -203,3 +198,70 @@ def test_any_table_is_read_or_refused(tmp_path_factory, table, separator, good_r
         assert "\n" not in str(error)
     else:
         assert len(chip_samples(recording).words) == recording.samples
+
+
+@pytest.mark.parametrize("scale", [1, 1e3, 1e9])
+@pytest.mark.parametrize("stamps", [T, np.repeat(T[::45], 45)], ids=["each row", "each packet"])
+@pytest.mark.parametrize("arrival", [[1, 0], [0, 1, 3, 2], [0, 2, 3, 1, 4, 7, 6, 5]])
+def test_late_packets_are_put_in_order(saved, arrival, stamps, scale):
+    order = np.arange(len(X)).reshape(-1, 45)
+    order[: len(arrival)] = order[arrival]
+    times = scale * np.add(stamps, 1000)[order.ravel()]
+    text = "time,ECG\n" + rows("{t:.6f},{x}", times, np.take(X, order.ravel()))
+    recording = open_recording(saved(text))
+    assert recording.fs == FS
+    np.testing.assert_array_equal(recording.read(), X)
+    assert "out of order" in recording.notes[0]
+
+
+def test_a_clock_that_was_set_back_moves_no_samples(saved):
+    times = np.add(T, 100) - 15 * (np.arange(len(T)) > 1000)
+    recording = open_recording(saved("time,ECG\n" + rows("{t:.5f},{x}", times)), fs=FS)
+    np.testing.assert_array_equal(recording.read(), X)
+
+
+@pytest.mark.parametrize(
+    "top", ["ERROR", "ECG\nabc", "value\nlead off", "Lead,Lead I\nUnit,mV\n\nabc"]
+)
+def test_a_word_for_the_first_value_is_a_missing_sample(saved, top):
+    recording = open_recording(saved(f"{top}\n" + rows("{x}", T[1:], X[1:])), fs=FS)
+    np.testing.assert_array_equal(recording.read(), [np.nan, *X[1:]])
+    assert "count as missing" in recording.notes[0]
+
+
+@pytest.mark.parametrize("top", ["ECG", "value", "Morning test\nECG", "ECG\nmV", "xyz"])
+def test_a_heading_is_no_sample(saved, top):
+    recording = open_recording(saved(f"{top}\n" + rows("{x}")), fs=FS)
+    np.testing.assert_array_equal(recording.read(), X)
+    assert any("taken for a heading" in note for note in recording.notes) == (top == "xyz")
+
+
+def test_a_month_between_two_rows_is_stored_as_two_pieces(saved):
+    times = np.add(T, 29 * 86_400 * (np.arange(len(T)) >= 1000))
+    (channel,) = channels_of(saved("time (s),ECG\n" + rows("{t:.5f},{x}", times)))
+    assert (channel.pieces.starts, channel.pieces.lengths) == (
+        [0, 29 * 86_400 * FS + 1000],
+        [1000, len(X) - 1000],
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name,Zzyzx\n" + rows("{t:.5f},{x}"),
+        "Subject,ECG-Zzyzx\n" + rows("{t:.5f},{x}"),
+        "Patient Zzyzx\n" + rows("{x}"),
+        "Source: ecg_Zzyzx.txt\n" + rows("{x}"),
+        with_line(900, "Name,Zzyzx"),
+        "Zzyzx was born in 1970\n" * 9,
+        PLAIN[:300] + "\nZzyzx,1970" * 30,
+    ],
+    ids=range(7),
+)
+def test_no_person_is_named(saved, text):
+    try:
+        recording = open_recording(saved(text), fs=FS)
+        said = str([recording.leads, recording.unit, recording.notes])
+    except BeatwarpError as error:
+        said = str(error)
+    assert "Zzyzx" not in said

@@ -116,3 +116,25 @@ def test_annotations_within_the_selection(tmp_path):
     for extension, cause in (("cut", "cut off"), ("qrs", "no annotation file")):
         with pytest.raises(BeatwarpError, match=cause):
             read_annotations(recording, extension)
+
+
+@pytest.mark.parametrize(
+    ("named", "lies_in"),
+    [("data/r.dat", "data"), ("data\\r.dat", "data"), ("data/r.dat", ""), ("C:\\old\\r.dat", "")],
+)
+def test_signal_file_with_a_folder(tmp_path, named, lies_in):
+    (tmp_path / "data").mkdir()
+    header = write_wfdb(tmp_path)
+    header.write_text(header.read_text().replace("r.dat", named))
+    (tmp_path / "r.dat").rename(tmp_path / lies_in / "r.dat")
+    np.testing.assert_allclose(open_recording(header).read(), ecg())
+
+
+@pytest.mark.parametrize("named", ["../r.dat", "{}/r.dat", "link/r.dat"])
+def test_a_header_is_not_followed_out_of_its_folder(tmp_path, named):
+    inner = tmp_path / "inner"
+    inner.mkdir()
+    (inner / "link").symlink_to(tmp_path)
+    text = write_wfdb(tmp_path).read_text()
+    (inner / "r.hea").write_text(text.replace("r.dat", named.format(tmp_path)))
+    assert_refused(inner / "r", "r.dat, which is missing")

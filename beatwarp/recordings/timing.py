@@ -18,6 +18,7 @@ _SECONDS = {
     r"ms(ecs?)?|millis(ec(ond)?s?)?": 1e-3,
     r"s|secs?|seconds?|sek(unden)?": 1.0,
     r"mins?|minutes?": 60.0,
+    r"hours?|hrs": 3600.0,
 }
 _CHUNK_ROWS = 1 << 18
 _WINDOW_ROWS = 64
@@ -30,9 +31,21 @@ def seconds_per(unit: str) -> float | None:
     return None
 
 
+def rate_of_step(seconds: float) -> float:
+    """Files round a step such as 0.002778 s, so a rate that is all but whole is whole."""
+    fs = 1 / max(seconds, 1e-12)
+    return float(round(fs)) if abs(round(fs) - fs) < 1e-4 * fs else round(fs, 6)
+
+
 def is_time_name(name: str) -> bool:
     pattern = r"time|zeit|temps\b|tiempo|tempo\b|tijd|elapsed|clock|epoch|^(t|ts)([\W_]|$)"
     return bool(re.search(pattern, name, re.IGNORECASE) or seconds_per(name))
+
+
+def is_rising(values: Floats) -> bool:
+    """Whether a column without a name may hold times."""
+    steps = np.diff(values)
+    return bool(len(steps) > 2 and np.mean(steps > 0) > 0.5 and np.mean(steps < 0) < 0.01)
 
 
 class Unwrapper:
@@ -40,7 +53,7 @@ class Unwrapper:
 
     def __init__(self, is_clock: bool) -> None:
         self._periods = (3600, 43_200, 86_400) if is_clock else (1 << 8, 1 << 16, 1 << 24, 1 << 32)
-        self._last, self._added = np.nan, 0.0
+        self._is_clock, self._last, self._added = is_clock, np.nan, 0.0
 
     def __call__(self, stamps: Floats) -> Floats:
         stamps = np.append(self._last, stamps)
@@ -52,7 +65,9 @@ class Unwrapper:
         stamps = stamps[latest]
         steps, wraps = np.diff(stamps, prepend=stamps[0]), np.zeros(len(stamps))
         for period in self._periods:
-            wraps[(steps + period > 0) & (steps + period < period / 16)] = period
+            # A counter that has passed its period does not wrap: there a packet came late.
+            fits = self._is_clock | (np.abs(stamps) < period)
+            wraps[fits & (steps + period > 0) & (steps + period < period / 16)] = period
         added = self._added + np.cumsum(wraps)
         self._last, self._added = stamps[-1], self._added + wraps.sum()
         stamps = stamps + added
@@ -94,12 +109,11 @@ class Timing:
 
 
 def find_timing(read: Reader, rows: int) -> Timing:
-    head = read(0, min(rows, _CHUNK_ROWS))
-    tick, scatter, least = _tick(head)
+    tick, scatter, least = find_tick(read, rows)
     longest = tick + max(tick / 2, 2 * scatter)
     pauses: dict[int, float] = {}
     first = last = ticks = 0
-    for offset, steps in _steps(read, rows):
+    for offset, steps in stamp_steps(read, rows):
         if (backwards := np.flatnonzero(~(steps >= -longest))).size:
             raise UnusableStamps(offset + int(backwards[0]))
         long = np.flatnonzero(steps > longest)
@@ -126,14 +140,15 @@ def find_timing(read: Reader, rows: int) -> Timing:
     return Timing(step, precision, gaps, stray, rows)
 
 
-def _steps(read: Reader, rows: int) -> Iterator[tuple[int, Floats]]:
+def stamp_steps(read: Reader, rows: int) -> Iterator[tuple[int, Floats]]:
     """A row's number, and from there on each stamp less the one before."""
     for row in range(1, rows, _CHUNK_ROWS):
         yield row, np.diff(read(row - 1, min(_CHUNK_ROWS, rows - row) + 1))
 
 
-def _tick(stamps: Floats) -> tuple[float, float, float]:
+def find_tick(read: Reader, rows: int) -> tuple[float, float, float]:
     """The usual advance of the stamps, its scatter, and the least advance of a packet (or 0)."""
+    stamps = read(0, min(rows, _CHUNK_ROWS))
     steps, least = np.diff(stamps), 0.0
     if not (steps > 0).any():
         raise UnusableStamps(1 if (steps < 0).any() else None)

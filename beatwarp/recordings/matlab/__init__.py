@@ -1,0 +1,1 @@
+"""MATLAB files of every version, as researchers and their instruments save them."""

@@ -1,0 +1,181 @@
+"""The text exports of LabChart and of BIOPAC's AcqKnowledge, whose headers say all.
+
+Each block of such a file has a header of its own.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
+
+import numpy as np
+
+from beatwarp.recordings.damage import damaged
+from beatwarp.recordings.limits import MAX_BLOCKS, check_count, check_signal_count
+from beatwarp.recordings.text.cells import Numbers, bare, is_clock, is_missing, is_number
+from beatwarp.recordings.text.dialect import SINGLE, SPACES, split, trimmed
+from beatwarp.recordings.text.layout import Column, Layout
+from beatwarp.recordings.text.preamble import read_preamble
+from beatwarp.recordings.timing import is_rising
+
+_BLOCK_START = re.compile(r'"?(Interval=|[\d.,]+(e-?\d+)? ?\w*sec/sample)', re.IGNORECASE)
+_HEAD_LINES = 2000
+_LABCHART_KEY = re.compile(r'"?(\w+)="?([\t,;| ]?)')
+_CHANNEL_COUNT = re.compile(r'"?(\d{1,9}) channels?\W*')
+_SAMPLE_COUNT = re.compile(r"(\d+)( samples)?")
+_SEPARATORS = "\t;|,"
+
+
+@dataclass(frozen=True)
+class Section:
+    """The lines of one block, or of a whole file that has no blocks."""
+
+    first_line: int
+    head: list[str]
+    rest: Iterator[list[str]]
+
+
+def sections(name: str, blocks: Iterable[list[str]]) -> Iterator[Section]:
+    """Each must be read to its end before the next is taken."""
+    for first_line, pairs in groupby(_cut(name, blocks), key=itemgetter(0)):
+        rest, head = map(itemgetter(1), pairs), []
+        while len(head) < _HEAD_LINES and (lines := next(rest, None)) is not None:
+            head += lines
+        yield Section(first_line, head, rest)
+
+
+def _cut(name: str, blocks: Iterable[list[str]]) -> Iterator[tuple[int, list[str]]]:
+    """Runs of lines, each with the line on which its section starts."""
+    yield 0, []
+    section = line = headers = 0
+    for lines in blocks:
+        text, starts = "".join(lines), []
+        if "Interval=" in text or "/sample" in text:
+            starts = [number for number, each in enumerate(lines) if _BLOCK_START.match(each)]
+        done = 0
+        for start in starts:
+            headers += 1
+            check_count(name, headers, MAX_BLOCKS, "blocks")
+            if headers > 1:  # what stands above the first header belongs to it
+                yield section, lines[done:start]
+                section, done = line + start, start
+        yield section, lines[done:]
+        line += len(lines)
+
+
+@dataclass(frozen=True)
+class Export:
+    layout: Layout
+    clock: Column | None
+    signals: list[Column]
+    rates_hz: set[float]
+    date_s: float | None = None
+    restarts: bool = True
+    """Whether the column of times starts again with each block."""
+
+    def start_s(self, first_stamp: float | None) -> float | None:
+        if self.restarts or first_stamp is None or self.clock is None or self.clock.is_clock:
+            return self.date_s
+        return float(first_stamp)
+
+
+def read_export(name: str, lines: list[str]) -> Export | None:
+    """None if the lines are no such export."""
+    start = next((n for n, line in enumerate(lines[:100]) if _BLOCK_START.match(line)), None)
+    if start is None:
+        return None
+    return (_labchart if "=" in lines[start] else _biopac)(name, lines, start)
+
+
+def _labchart(name: str, lines: list[str], start: int) -> Export | None:
+    """Lines such as ``ChannelTitle=``, then rows of a date, a time, the channels and a comment."""
+    keys: dict[str, list[str]] = {}
+    separator, first = "\t", start
+    for line in lines[start:]:
+        if key := _LABCHART_KEY.match(line):
+            separator = key[2] if first == start else separator
+            keys[key[1]] = trimmed(line[key.end() :], separator or SINGLE)
+        elif line.strip(_SEPARATORS + " "):
+            break
+        first += 1
+    titles = keys.get("ChannelTitle")
+    if not titles or separator not in list(_SEPARATORS):
+        return None
+    check_signal_count(name, len(titles))
+
+    rows = [split(line.partition("#")[0].rstrip(), separator) for line in lines[first:][:200]]
+    rows = [[bare(cell) for cell in row] for row in rows if any(row)]
+    widths = Counter(len(row) - (not row[-1]) for row in rows)
+    width = max(
+        [len(titles), *(width for width, count in widths.items() if count > len(rows) / 10)]
+    )
+    leading, clock = 0, None
+    while leading < min(width - len(titles), 2):
+        cells = [row[leading] for row in rows if len(row) >= width]
+        clocks, (values, words) = sum(map(is_clock, cells)), Numbers()(cells)
+        if clocks > len(cells) / 2 or is_rising(values[~words]):
+            clock = Column(leading, clocks > len(cells) / 2, "time", "s")
+        elif not words.all() and len(rows) > 3:
+            break  # so the further column is one of events, behind the channels
+        leading += 1
+
+    signals = [
+        Column(leading + place, False, title or f"Channel {place + 1}", _labchart_unit(keys, place))
+        for place, title in enumerate(titles)
+    ]
+    layout = Layout(separator, width, first, [clock, *signals] if clock else signals, [])
+    rates = read_preamble([f"Interval {' '.join(keys['Interval'])}"]).rates_hz
+    days = Numbers()(keys.get("ExcelDateTime") or [""])[0][0]
+    date_s = None if np.isnan(days) else float(days) * 86_400
+    restarts = keys.get("TimeFormat", []) != ["StartOfFile"]
+    return Export(layout, clock, signals, rates, date_s, restarts)
+
+
+def _labchart_unit(keys: dict[str, list[str]], place: int) -> str:
+    """A converted channel names its unit. The others have that of their range, as in 10.000 mV."""
+    converted, span = (
+        "".join(keys.get(key, [])[place : place + 1]) for key in ("UnitName", "Range")
+    )
+    return converted.strip("*") or span.lstrip("0123456789.,±+- ")
+
+
+def _biopac(name: str, lines: list[str], start: int) -> Export | None:
+    """The number of channels, a line for each name and each unit, headings, and their counts.
+
+    The column of times is not used: in minutes, its digits soon cannot tell one row from the next.
+    """
+    if not (stated := _CHANNEL_COUNT.fullmatch("".join(lines[start + 1 : start + 2]))):
+        return None
+    count = int(stated[1])
+    check_signal_count(name, count)
+    first = start + 2 + 2 * count
+    described = [bare(line.rstrip(_SEPARATORS)) for line in lines[start + 2 : first]]
+    while first < len(lines) and not lines[first].strip(_SEPARATORS + " "):
+        first += 1
+    if not count or first >= len(lines):
+        raise damaged(name)
+    separator = next((mark for mark in _SEPARATORS if mark in lines[first]), SPACES)
+    cells = trimmed(lines[first], separator)
+    if len(cells) == 1:
+        separator = "\t"  # a lone column may have decimal commas
+    width = max(len(cells), count)
+    if not all(is_number(cell) or is_missing(cell) for cell in cells):
+        first += 1
+    if _is_row_of_counts("".join(lines[first : first + 1]), separator, count, width):
+        first += 1
+    signals = [
+        Column(width - count + place, False, *described[2 * place : 2 * place + 2])
+        for place in range(count)
+    ]
+    rates = read_preamble([lines[start].lstrip('"')]).rates_hz
+    return Export(Layout(separator, width, first, signals, []), None, signals, rates)
+
+
+def _is_row_of_counts(line: str, separator: str, count: int, width: int) -> bool:
+    """It has no time. Without a column of times, its numbers are too large for samples."""
+    counts = [_SAMPLE_COUNT.fullmatch(cell) for cell in trimmed(line, separator) if cell]
+    if len(counts) != count or not all(counts):
+        return False
+    return width > count or any(found and len(found[0]) > 2 for found in counts)
