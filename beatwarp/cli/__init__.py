@@ -12,6 +12,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from beatwarp.cli import commands
+from beatwarp.cli.help import Command, Group
 from beatwarp.cli.options import printable, say
 from beatwarp.errors import BeatwarpError
 from beatwarp.failures import sentence
@@ -49,6 +50,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 def _application(arguments: list[str]) -> typer.Typer:
     application = typer.Typer(
+        cls=Group,
         add_completion=False,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
@@ -57,7 +59,8 @@ def _application(arguments: list[str]) -> typer.Typer:
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     names = [name for name in names if not name.startswith("_")]
     for name in [name for name in names if [name] == arguments[:1]] or names:
-        application.command(name)(import_module(f"{commands.__name__}.{name}").command)
+        function = import_module(f"{commands.__name__}.{name}").command
+        application.command(name, cls=Command)(function)
     return application
 
 
