@@ -10,6 +10,7 @@ from beatwarp.errors import BeatwarpError
 from beatwarp.recordings.aecg import is_aecg
 from beatwarp.recordings.formats import HEAD_BYTES
 from beatwarp.recordings.ishne import ISHNE_MAGIC
+from beatwarp.recordings.own_results import is_result
 from beatwarp.recordings.storage import Storage
 from beatwarp.recordings.wfdb_header import read_header
 
@@ -28,14 +29,13 @@ SUFFIXES = (
     ".xml",
 )
 _PAPERWORK = re.compile(r"README|LICEN[CS]E|RECORDS|REFERENCE|(SHA\d+|MD5)SUMS|[Rr]eadme")
-_RESULTS = ("summary.json", "screen.json")
 
 
 def recordings_in(folder: Path, out: Path | None = None) -> list[Path]:
     """The files at any depth that may be recordings, in order of name.
 
     Left out are hidden files, a database's paperwork, the parts of a WFDB record, annotations,
-    and results: folders that beatwarp wrote, and any subfolder ``out``.
+    and results: tables that beatwarp wrote, and any subfolder ``out``.
     """
     paths = sorted(_walk(folder, out.resolve() if out else None))
     if not paths:
@@ -50,8 +50,7 @@ def _walk(folder: Path, out: Path | None) -> Iterator[Path]:
     unreadable: list[OSError] = []
     for here, folders, files in os.walk(folder, onerror=unreadable.append):
         folders[:] = [f for f in folders if f[0] != "." and Path(here, f).resolve() != out]
-        ours = {"beats.csv", "screen.csv", "waves.csv"} if {*files} & {*_RESULTS} else set()
-        for name in {*files} - ours - {"batch.csv"}:
+        for name in [name for name in files if not is_result(Path(here, name))]:
             suffix = Path(name.lower().removesuffix(".gz")).suffix
             paperwork = suffix in (".csv", ".txt") and _PAPERWORK.match(name)
             if (

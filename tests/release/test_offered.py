@@ -5,6 +5,7 @@ from pathlib import PurePath
 import pytest
 
 from beatwarp import Config, Settings
+from beatwarp.recordings.own_results import is_result
 from tests.release import frames, offer, uses
 from tests.release.history import ROOT, SAMPLES
 
@@ -67,6 +68,8 @@ def test_a_command_still_writes_every_file_column_and_entry(name, desk):
         if PurePath(file).suffix in (".csv", ".json"):
             released, today = outline(SAMPLES / name / file), outline(results / file)
             assert list(offer.lost(released, today, file)) == []
+    tables = [path for path in results.rglob("*") if path.suffix in (".csv", ".txt")]
+    assert [path.name for path in tables if not is_result(path)] == ["raw.csv"] * (name == "live")
     if name == "verilog":
         ports = offer.verilog_ports((results / "beatwarp_dtw.v").read_text())
         assert list(offer.lost(OFFERED["verilog"], ports)) == []

@@ -11,7 +11,9 @@ import pytest
 from beatwarp import Config
 from beatwarp.configuration import load_configuration
 from beatwarp.enrolment import load_bank
+from beatwarp.recordings import recordings_in
 from tests.databases import FS, run
+from tests.recordings import write_table
 from tests.release import offer, uses
 from tests.release.history import ROOT, SAMPLES
 
@@ -102,3 +104,10 @@ def test_a_batch_does_the_released_results_again(desk, tmp_path, capsys):
     assert run("batch", desk / "records", "--seconds", 10, "--jobs", 1, "--out", out) == 0
     assert "To do: 1." in capsys.readouterr().out
     assert [row["status"] for row in uses.rows(out / "batch.csv")] == ["ok"]
+
+
+def test_results_in_a_folder_are_not_taken_for_recordings(tmp_path):
+    results = shutil.copytree(SAMPLES, tmp_path / "results", ignore=lambda *_: ["labels.csv"])
+    named_like_results = [write_table(tmp_path / name) for name in ("kept.txt", "waves.csv")]
+    expected = sorted([results / "live/raw.csv", *named_like_results])
+    assert recordings_in(tmp_path) == expected

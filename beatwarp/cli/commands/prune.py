@@ -9,8 +9,6 @@ import typer
 from beatwarp.cli.options import DEFAULT_OUT, Fs, Lead, Out, Seconds, Start, TimeScale, say
 from beatwarp.errors import BeatwarpError
 
-RESULTS = ("kept.txt", "prune.csv")
-
 Folder = Annotated[
     Path, typer.Argument(metavar="FOLDER", help="The recordings. None is changed or deleted.")
 ]
@@ -46,7 +44,7 @@ def command(
         raise BeatwarpError(f"--min-quality cannot be {min_quality:g}: give a number from 0 to 1.")
     if not (found := locate_folder(folder)):
         raise BeatwarpError(f"{folder} is not a folder: name a folder of recordings.")
-    paths = [path for path in recordings_in(found, out) if path.name not in RESULTS]
+    paths = recordings_in(found, out)
     if not 1 <= keep <= len(paths):
         raise BeatwarpError(
             f"Cannot keep {keep} of the {len(paths)} files in {folder}: "
@@ -92,5 +90,5 @@ def command(
         (draft / "kept.txt").write_bytes(b"".join(os.fsencode(name) + b"\n" for name in ranks))
     say(
         f"Kept {keep:,} of {len(usable):,} recordings. Files left out: {len(left_out):,}.",
-        f"Wrote {', '.join(RESULTS)} in {out}.",
+        f"Wrote kept.txt, prune.csv in {out}.",
     )
