@@ -5,25 +5,27 @@ from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from beatwarp.bank_file import StoredBank
 from beatwarp.device.port import LinkLost
+from beatwarp.device.words import WORD, register_write, sample_words, whole
 from beatwarp.errors import BeatwarpError
 from beatwarp.model.contract import frames
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.frames import MAX_ENTRIES, MAX_WORDS, Kind
 from beatwarp.model.contract.messages import EVENT_WORDS, events_from_words
-from beatwarp.model.contract.registers import ADDRESS, CONFIG_REGISTERS, PROTOCOL_VERSION, Control
+from beatwarp.model.contract.registers import CONFIG_REGISTERS, PROTOCOL_VERSION, Control
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.framing import Port, decode, encode
+from beatwarp.scalars import plain_number
 
 RAW_SAMPLE = np.dtype([("sample", np.int64), ("value", np.int16)])
 
 _WAITS_SECONDS = (*[0.2] * 12, 0.4, 0.8, 2, 3)
 """For the reply to each try of a request."""
 _COUNTERS = ("lost_events", "lost_raw", "bad_frames", "overruns")
-_WORD, _TIME_WRAP = 1 << 16, 1 << 32
+_TIME_WRAP = 1 << 32
 
 
 class Entries(NamedTuple):
@@ -61,7 +63,8 @@ class Device:
 
     def read(self, address: int, count: int = 1) -> list[int]:
         """Unsigned words."""
-        end = address + count
+        address = whole(address, "The address")
+        end = address + whole(count, "The count", 0, WORD - address)
         return [
             word
             for first in range(address, end, MAX_WORDS)
@@ -69,9 +72,13 @@ class Device:
         ]
 
     def write(self, writes: Iterable[tuple[int, int]]) -> None:
-        """Takes (address, word) pairs. Those of consecutive addresses share a request."""
+        """Takes (address, word) pairs, whose words may be signed. If one is wrong, none is sent.
+
+        Those of consecutive addresses share a request.
+        """
+        checked = [(whole(at, "An address"), whole(x, "A word", -WORD // 2)) for at, x in writes]
         first, run = 0, list[int]()
-        for address, word in writes:
+        for address, word in checked:
             if run and (address != first + len(run) or len(run) == MAX_WORDS):
                 self._ask(Kind.WRITE, first, len(run), run)
                 run = []
@@ -81,8 +88,20 @@ class Device:
             self._ask(Kind.WRITE, first, len(run), run)
 
     def set(self, **registers: int) -> None:
-        """Writes registers by name."""
-        self.write((ADDRESS[name], value) for name, value in registers.items())
+        """Writes raw words to registers, by their names in docs/registers.md.
+
+        The words are not in the units of ``Settings``: ``set(k=32)`` is ``Settings(k=2)``, since
+        the register counts sixteenths. ``configure`` converts. If one is wrong, none is written.
+        """
+        writes = [register_write(name, value) for name, value in registers.items()]
+        if "session" in registers:
+            self._session = 0  # or its change would be taken for a restart
+        self.write(writes)
+        self._session = self.status["session"]
+
+    def configure(self, settings: Settings) -> None:
+        """Writes all of ``settings`` to the running chip."""
+        self.set(**self._words_of(settings))
 
     def require(self, config: Config) -> None:
         """Refuses a chip that was built with other sizes."""
@@ -98,12 +117,14 @@ class Device:
         self, control: int = 0, settings: Settings | None = None, bank: StoredBank | None = None
     ) -> None:
         """Forgets time, queue and bank. ``settings`` and ``bank`` go in before any sample."""
+        control = whole(control, "control")
+        registers = self._words_of(settings) if settings else {}
         self._session = 0
         self._ask(Kind.RESET, Control.REPLAY)
         self.time = 0
         self.faults |= dict.fromkeys(_COUNTERS, 0)
         self._begin_session()
-        self.set(**settings.registers(self.config) if settings else {})
+        self.set(**registers)
         self.write(bank.writes() if bank else ())
         self.set(control=control)
 
@@ -121,8 +142,9 @@ class Device:
 
         return StoredBank.from_chip(read, write, self.config)
 
-    def feed(self, words: NDArray[np.int16]) -> Iterator[Entries]:
+    def feed(self, words: ArrayLike) -> Iterator[Entries]:
         """Replays samples, and gives all entries that come of them."""
+        words = sample_words(words)
         for first in range(0, len(words), MAX_WORDS):
             part = words[first : first + MAX_WORDS].tolist()
             self._ask(Kind.SAMPLES, 0, len(part), part)
@@ -144,21 +166,26 @@ class Device:
     def wait(self, seconds: float) -> None:
         """Until the chip calls, but ``seconds`` at most."""
         if not self._unseen:
-            self.port.read(seconds)
+            self.port.read(plain_number(seconds))
 
     @property
     def _unseen(self) -> int:
-        return (self.status["queue_first"] + self.status["queued"] - self._next) % _WORD
+        return (self.status["queue_first"] + self.status["queued"] - self._next) % WORD
 
     def _begin_session(self) -> None:
         self._next = self.status["queue_first"]
         self.set(session=self.status["session"] or 1)
-        self._session = self.status["session"]
+
+    def _words_of(self, settings: Settings) -> dict[str, int]:
+        try:
+            return settings.registers(self.config)
+        except ValueError as error:
+            raise BeatwarpError(str(error)) from None
 
     def _take(self, most: int = MAX_ENTRIES) -> Entries:
         words = np.array(self._ask(Kind.EVENTS, self._next, most), np.uint16)
         rows = words.reshape(-1, len(EVENT_WORDS))
-        self._next = (self._next + len(rows)) % _WORD
+        self._next = (self._next + len(rows)) % WORD
         entries = events_from_words(rows)
         entries["sample"] = self.time - (self.time - entries["sample"]) % _TIME_WRAP
         is_raw = rows[:, EVENT_WORDS.index("info")] == frames.RAW_INFO
@@ -171,7 +198,7 @@ class Device:
     ) -> tuple[int, ...]:
         self._sequence = (self._sequence + 1) % 256
         head = self._sequence << 8 | kind
-        reply = self._exchange([word % _WORD for word in (head, address, count, *payload)])
+        reply = self._exchange([word % WORD for word in (head, address, count, *payload)])
         if (version := reply[frames.REPLY_WORDS.index("version")]) != PROTOCOL_VERSION:
             raise BeatwarpError(
                 f"The chip on {self.port} speaks protocol {version}, and this beatwarp "
@@ -188,7 +215,7 @@ class Device:
         time = self.status["time_high"] << 16 | self.status["time_low"]
         self.time += (time - self.time) % _TIME_WRAP
         for name in _COUNTERS:
-            self.faults[name] += (self.status[name] - self.faults[name]) % _WORD
+            self.faults[name] += (self.status[name] - self.faults[name]) % WORD
         return reply[len(frames.REPLY_WORDS) :]
 
     def _exchange(self, request: list[int]) -> tuple[int, ...]:

@@ -51,7 +51,7 @@ class SerialPort:
             self._serial.write(data)
 
     def read(self, seconds: float) -> bytes:
-        end = self.seconds + seconds
+        end = self.seconds + float(seconds)
         with self._plugged():
             while not (data := self._serial.read(self._serial.in_waiting or 1)):
                 if self.seconds >= end:

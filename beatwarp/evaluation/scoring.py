@@ -106,7 +106,7 @@ def score(
     times = np.concatenate([reference.samples, detected[~paired]])
     rows = np.concatenate([_class_numbers(reference.classes), np.full((~paired).sum(), _O)])
     columns = np.concatenate([answers, given[~paired]])
-    counted = (times >= start_s * reference.fs) & (times < end_s * reference.fs)
+    counted = (times >= float(start_s) * reference.fs) & (times < float(end_s) * reference.fs)
     counted &= ~reference.in_flutter(times)
     size = len(CLASSES)
     cells = np.bincount((rows * size + columns)[counted], minlength=size * size)

@@ -11,6 +11,7 @@ from beatwarp.recordings.channel import Floats, Pieces, Source, array_channel, m
 from beatwarp.recordings.leads import choose_lead, is_ecg
 from beatwarp.recordings.limits import check_duration, check_rate
 from beatwarp.recordings.playback import Cuts, Playback
+from beatwarp.scalars import plain_number
 
 TIME_SCALES = (0.25, 20.0)
 _LEAST_PLAYED_HZ = 20
@@ -112,6 +113,7 @@ class Recording:
 
     def read(self, first: int = 0, count: int | None = None) -> Floats:
         """Samples from ``first`` of the selection, as far as it reaches. NaN is missing."""
+        first, count = plain_number(first), plain_number(count)
         stop = self.samples if count is None else min(first + count, self.samples)
         first = max(first, 0)
         if stop <= first:
@@ -143,7 +145,7 @@ class Recording:
 
     def _rate(self, given: float | None) -> float:
         stated = self._channel.fs
-        fs = stated if given is None else given
+        fs = stated if given is None else plain_number(given)
         if fs is None:
             raise BeatwarpError(
                 f"{self.name} {self._source.no_rate}: add --fs with the rate in hertz."
@@ -163,7 +165,7 @@ class Recording:
         return float(time_scale)
 
     def _select(self, start: float, seconds: float | None) -> tuple[int, int]:
-        total = self._channel.samples
+        total, start, seconds = self._channel.samples, plain_number(start), plain_number(seconds)
         if not start >= 0:
             raise BeatwarpError(f"--start is {start:g}: give a time in seconds from 0 up.")
         first = round(min(start * self.fs, total))

@@ -58,7 +58,7 @@ class Screening:
             "flagged": int(self.flagged.sum()),
             "threshold": self.threshold,
             "quality": round(self.recording_quality, 6),
-            "noisy_s": round(float(np.diff(self.noisy_stretches).sum()) / fs, 3),
+            "noisy_s": round(float(np.diff(self.noisy_stretches).sum()) / float(fs), 3),
             "noisy_stretches": self.noisy_stretches.tolist(),
         }
 
@@ -97,4 +97,4 @@ def checked_threshold(threshold: float | None) -> float:
             f"The threshold cannot be {threshold:g}: give a number from 0 up, "
             f"such as {FLAG_RULE.threshold:g}."
         )
-    return threshold
+    return float(threshold)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, fields
 
+from beatwarp.scalars import plain_number
+
 SAMPLE_RATE_HZ = 360
 CLOCK_HZ = 12_000_000
 
@@ -66,7 +68,10 @@ class Config:
             "leads": (1, 12),
         }
         for field in fields(self):
-            value, (low, high) = getattr(self, field.name), limits[field.name]
+            value, (low, high) = plain_number(getattr(self, field.name)), limits[field.name]
+            if isinstance(value, float) and value.is_integer():  # as in a row of a table
+                value = int(value)
+            object.__setattr__(self, field.name, value)
             if type(value) is not int or not low <= value <= high:
                 raise ValueError(
                     f"{field.name} must be a whole number from {low} to {high}, not {value!r}."

@@ -1,11 +1,12 @@
 """What can be changed while the chip runs, and the registers that hold it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 from beatwarp.model.contract.config import K_BITS, K_FRACTION_BITS, Config
 from beatwarp.model.contract.detector import NOISY
+from beatwarp.scalars import plain_number
 
 
 class Register(NamedTuple):
@@ -69,3 +70,7 @@ class Settings:
         if self.w_min > self.w_max:
             raise ValueError(f"w_min ({self.w_min}) must not be above w_max ({self.w_max}).")
         return values
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            object.__setattr__(self, field.name, plain_number(getattr(self, field.name)))

@@ -79,7 +79,7 @@ class SimulatedChip:
         return self._command(address)
 
     def write(self, address: int, value: int) -> None:
-        self._command(WRITE_FLAG | address, value & 0xFFFF)
+        self._command(WRITE_FLAG | int(address), int(value) & 0xFFFF)
 
     def figures(self) -> dict[str, Any]:
         counts = self.counts

@@ -113,7 +113,7 @@ class CompiledWearable:
 
     def read(self, seconds: float) -> bytes:
         """Over SPI a call is the rise of ``interrupt``, and gives no byte."""
-        cycles, start = ctypes.c_uint64(round(seconds * self._clock_hz)), ctypes.c_void_p()
+        cycles, start = ctypes.c_uint64(round(float(seconds) * self._clock_hz)), ctypes.c_void_p()
         count = self._library.board_read(self._board, cycles, ctypes.byref(start))
         return ctypes.string_at(start, count)
 

@@ -48,7 +48,7 @@ class ModelWearable:
 
     def read(self, seconds: float) -> bytes:
         """Lets time pass until a reply or a call has come, but no more than ``seconds``."""
-        end = self.seconds + seconds
+        end = self.seconds + float(seconds)
         while not self._sent and self.seconds < end:
             may_call = self.link.registers["wake_level"] > 0
             self.seconds = (

@@ -56,7 +56,7 @@ def run_live(
         if families or device.status["control"] & Control.REPLAY:
             device.reset(Control.RAW if raw else 0, settings if config else None, families)
         elif config:
-            device.set(**settings.registers(sizes))
+            device.configure(settings)
         end = device.time + (seconds or math.inf) * SAMPLE_RATE_HZ
         say(f"Live on {path}, with {device.status['queued']:,} entries waiting. Ctrl-C ends.")
         try:

@@ -6,12 +6,14 @@ from beatwarp.enrolment import StoredBank
 from beatwarp.errors import BeatwarpError
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract import frames
+from beatwarp.model.contract.bank import BANK_REGISTERS
 from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ, Config
-from beatwarp.model.contract.registers import LINK_BASE, Control
-from beatwarp.model.contract.settings import Settings
+from beatwarp.model.contract.registers import ADDRESS, LINK_BASE, LINK_REGISTERS, Control
+from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
 from beatwarp.sim.wearable import ModelWearable
 from tests.beats import demo_words
 from tests.noisy_line import NoisyLine
+from tests.recordings import assert_one_sentence
 from tools.verification.stand_in import BEAT_LEVEL, StandInModel
 
 
@@ -148,3 +150,47 @@ def test_a_port_that_gives_only_noise_is_given_up():
     with pytest.raises(LinkLost, match="No beatwarp chip answers"):
         Device(line)
     assert line.seconds < 15
+
+
+def test_set_writes_the_raw_word_of_every_writable_register():
+    device = Device(ModelWearable(Config(), Settings()))
+    writable = [x for x in (*CORE_REGISTERS, *BANK_REGISTERS, *LINK_REGISTERS) if x.writable]
+    for register in writable:
+        device.set(**{register.name: np.uint8(2)})
+        assert device.read(register.address) == [2], register.name
+    device.configure(Settings(k=2))
+    assert device.read(ADDRESS["k"]) == [32]
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda x: x.set(w_max=9, wake_level=70000), "wake_level cannot be 70000"),
+        (lambda x: x.set(wake_level=-1), "from 0 to 65535"),
+        (lambda x: x.set(wake_level=1.5), "give an integer"),
+        (lambda x: x.set(wake_level="1"), "give an integer"),
+        (lambda x: x.set(k=2.0), "configure(Settings(k=2.0))"),
+        (lambda x: x.set(w_max=9, dominat=1), "There is no register dominat"),
+        (lambda x: x.set(queued=0), "queued can only be read"),
+        (lambda x: x.write([(0, 1), (5, 65536)]), "A word cannot be 65536"),
+        (lambda x: x.write([(65536, 1)]), "An address cannot be 65536"),
+        (lambda x: x.read(-1), "The address cannot be -1"),
+        (lambda x: x.read(65535, 2), "The count cannot be 2"),
+        (lambda x: list(x.feed(np.ones(3))), "16-bit integers"),
+        (lambda x: list(x.feed([0] * 200 + [70000])), "16-bit integers"),
+        (lambda x: x.reset(70000), "control cannot be 70000"),
+    ],
+)
+def test_a_wrong_value_is_named_and_nothing_is_sent(call, words):
+    device = Device(stand_in())
+    device.port = None
+    with pytest.raises(BeatwarpError) as refusal:
+        call(device)
+    assert_one_sentence(str(refusal.value), words)
+
+
+def test_settings_that_do_not_fit_leave_the_chip_running():
+    device = Device(stand_in())
+    device.port = None
+    with pytest.raises(BeatwarpError, match="w_max must be from 0 to 15"):
+        device.reset(settings=Settings(w_max=99))
