@@ -1,14 +1,17 @@
 """A nearest-neighbour classifier for any series, in the style of scikit-learn."""
 
+import warnings
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from beatwarp.classifier_core import core_for, nearest_on_core
+from beatwarp.classifier_tuning import Candidate, best_candidate, candidates_for
 from beatwarp.errors import BeatwarpError, require_extra
-from beatwarp.model.definitions import distances, entropy_band
+from beatwarp.model.definitions import entropy_band, nearest
 from beatwarp.model.definitions.inputs import Series, not_negative, safe_scale, whole_number
+from beatwarp.model.definitions.search import Nearest
 
 require_extra("learn", "The classifier", "sklearn")
 
@@ -19,9 +22,6 @@ from sklearn.utils.validation import check_is_fitted, validate_data  # noqa: E40
 __all__ = ["NearestSeriesClassifier"]
 
 _BACKENDS = ("float", "model", "rtl")
-_DISTANCES_AT_A_TIME = 1 << 24
-
-Nearest = tuple[NDArray[np.int64], NDArray[np.float64]]
 
 
 class NearestSeriesClassifier(ClassifierMixin, BaseEstimator):
@@ -41,14 +41,20 @@ class NearestSeriesClassifier(ClassifierMixin, BaseEstimator):
     backend
         "float", "model" for the chip's integer arithmetic, or "rtl" for the simulated DTW core.
     threads
-        For the "float" backend.
+        For the "float" backend, and for tuning.
+    tune
+        Whether ``fit`` chooses the band and the step penalty, by leaving out one training series
+        at a time. A band or a penalty that is set stays as it is.
 
     Attributes
     ----------
     classes_ : the labels seen in ``fit``
+    best_params_ : with ``tune``, the chosen ``w_min``, ``w_max`` and ``step_penalty``
     config_, settings_ : the core that the integer backends use
     cycles_ : with those, the cycles from each query's last sample to its result, in the last search
     """
+
+    tune = False  # for a classifier that was pickled before there was tuning
 
     def __init__(
         self,
@@ -62,13 +68,14 @@ class NearestSeriesClassifier(ClassifierMixin, BaseEstimator):
         normalise: bool = True,
         backend: str = "float",
         threads: int = 1,
+        tune: bool = False,
     ) -> None:
         self.w_min, self.w_max, self.k, self.window, self.bins = w_min, w_max, k, window, bins
         self.step_penalty, self.normalise = step_penalty, normalise
-        self.backend, self.threads = backend, threads
+        self.backend, self.threads, self.tune = backend, threads, tune
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Keeps the series as templates."""
+        """Keeps the series as templates, and tunes on them if asked to."""
         if self.backend not in _BACKENDS:
             raise BeatwarpError(f"There is no backend {self.backend!r}: use one of {_BACKENDS}.")
         values, labels = validate_data(self, X, y, allow_nd=True, dtype=np.float64)
@@ -77,18 +84,21 @@ class NearestSeriesClassifier(ClassifierMixin, BaseEstimator):
         series = np.atleast_3d(values)
         self._moments = _moments(series, axis=(0, 1))
         self._templates = self._standardised(series)
-        self._radii(self._templates[:1])  # refuses bad parameters
+        self._radii(self._templates[:1], self.w_min, self.w_max)  # refuses bad parameters
         not_negative(self.step_penalty, "step_penalty")
         whole_number(self.threads, "threads", 1)
+        if not isinstance(self.tune, bool | np.bool_):
+            raise BeatwarpError(f"tune must be True or False, not {self.tune!r}.")
+        self.best_params_: dict[str, Any] = {}
+        if self.tune:
+            self.best_params_ = self._tuned()
         if self.backend != "float":
             self.config_, self.settings_ = core_for(
                 self._templates,
-                w_min=self.w_min,
-                w_max=self.w_max,
                 k=self.k,
                 window=self.window,
                 bins=self.bins,
-                step_penalty=self.step_penalty,
+                **self._in_use()._asdict(),
             )
         return self
 
@@ -111,31 +121,32 @@ class NearestSeriesClassifier(ClassifierMixin, BaseEstimator):
                 queries, self._templates, self.config_, self.settings_, self.backend
             )
             return indices, found
-        size = _DISTANCES_AT_A_TIME // len(self._templates) + 1
-        parts = [self._in_floats(queries[i : i + size]) for i in range(0, len(queries), size)]
-        indices, found = map(np.concatenate, zip(*parts, strict=True))
-        return indices, found
+        w_min, w_max, penalty = self._in_use()
+        radii = self._radii(queries, w_min, w_max)
+        return nearest(queries, self._templates, radii, step_penalty=penalty, threads=self.threads)
+
+    def _in_use(self) -> Candidate:
+        given = Candidate(self.w_min, self.w_max, self.step_penalty)
+        return given._replace(**getattr(self, "best_params_", {}))
+
+    def _tuned(self) -> dict[str, Any]:
+        candidates = candidates_for(self._templates.shape[1], self._in_use())
+        best = best_candidate(self._templates, self._classes, candidates, self._radii, self.threads)
+        if best is None:
+            warnings.warn(
+                "Tuning needs two classes, one of them with two series: nothing is tuned.",
+                stacklevel=3,
+            )
+        return (best or self._in_use())._asdict()
 
     def _standardised(self, series: Series) -> Series:
         mean, deviation = _moments(series, axis=(1,)) if self.normalise else self._moments
         return np.asarray((series - mean) / deviation)
 
-    def _radii(self, queries: Series) -> NDArray[np.int64]:
+    def _radii(self, queries: Series, w_min: int | None, w_max: int | None) -> NDArray[np.int64]:
         return entropy_band(
-            queries,
-            w_min=self.w_min,
-            w_max=self.w_max,
-            k=self.k,
-            window=self.window,
-            bins=self.bins,
+            queries, w_min=w_min, w_max=w_max, k=self.k, window=self.window, bins=self.bins
         )
-
-    def _in_floats(self, queries: Series) -> Nearest:
-        radii, penalty = self._radii(queries), self.step_penalty
-        found = distances(
-            queries, self._templates, radii, step_penalty=penalty, threads=self.threads
-        )
-        return found.argmin(axis=1), found.min(axis=1)
 
 
 def _moments(series: Series, axis: tuple[int, ...]) -> tuple[Series, Series]:

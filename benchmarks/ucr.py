@@ -1,69 +1,101 @@
-"""The classifier on four sets of the UCR archive, with each band chosen on the training part."""
+"""The tuned classifier on the UCR archive, beside fixed bands. Test parts only score."""
 
-from itertools import product
-from typing import Any
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.stats import wilcoxon
 
-from beatwarp import distances, entropy_band
+from beatwarp import entropy_band
 from beatwarp.classifier import NearestSeriesClassifier
+from beatwarp.classifier_tuning import PENALTIES, Candidate, best_candidate, mean_radii
 from beatwarp.model.definitions.band import count_cells, reach_of
+from beatwarp.model.definitions.search import nearest_other
 from benchmarks._integers import Floats, z_normalised
 from tools.common import DATA, print_table
 
-SETS = ("ECG200", "ECGFiveDays", "GunPoint", "Trace")
+TUNED = "`tune=True`"
+LONGEST_ON_THE_CORE = 400
+
+Part = tuple[Floats, NDArray[np.int64]]
 
 
-def load(name: str, part: str) -> tuple[Floats, NDArray[np.int64]]:
+class Score(NamedTuple):
+    accuracy: float
+    cells: float
+
+
+def load(name: str, part: str) -> Part:
     table = np.loadtxt(DATA / "ucr" / name / f"{name}_{part}.tsv")
     return z_normalised(table[:, 1:]), table[:, 0].astype(np.int64)
 
 
-def cells(series: Floats, band: dict[str, Any]) -> float:
-    reach = reach_of(entropy_band(series, **band), series[:, :, None], series.shape[1])
-    return float(count_cells(reach).mean())
+def radii_of(series: Floats, w_min: int | None, w_max: int | None) -> NDArray[np.int64]:
+    return entropy_band(series, w_min=w_min, w_max=w_max)
 
 
-def choose(
-    bands: list[dict[str, Any]], series: Floats, labels: NDArray[np.int64]
-) -> dict[str, Any]:
-    """The fewest errors when one series is left out, and then the fewest cells."""
+def choices(series: Floats, labels: NDArray[np.int64]) -> Iterator[tuple[str, Candidate]]:
+    n, classes = series.shape[1], np.unique(labels, return_inverse=True)[1]
 
-    def cost(band: dict[str, Any]) -> tuple[int, float]:
-        matrix = distances(series, series, entropy_band(series, **band))
-        np.fill_diagonal(matrix, np.inf)
-        return int((labels[matrix.argmin(axis=1)] != labels).sum()), cells(series, band)
+    def errors(radius: int) -> int:
+        indices, _ = nearest_other(series, series, np.arange(len(series)), radius, 0)
+        return int((labels[indices] != labels).sum())
 
-    return min(bands, key=cost)
+    def fixed(penalties: tuple[float, ...]) -> Candidate:
+        grid = [Candidate(r, r, penalty) for r in (0, *mean_radii(n)) for penalty in penalties]
+        best = best_candidate(series[:, :, None], classes, grid, radii_of)
+        assert best is not None
+        return best
+
+    yield "Euclidean", Candidate(0, 0, 0)
+    usual = min(sorted({n * percent // 100 for percent in range(21)}), key=errors)
+    yield "Fixed, fewest errors", Candidate(usual, usual, 0)
+    yield "Fixed", fixed((0,))
+    yield "Fixed, penalty", fixed(PENALTIES)
+    yield TUNED, Candidate(**NearestSeriesClassifier(tune=True).fit(series, labels).best_params_)
 
 
-def row(name: str) -> list[str]:
-    train, test = load(name, "TRAIN"), load(name, "TEST")
-    n = train[0].shape[1]
+def score(choice: Candidate, train: Part, test: Part, backend: str = "float") -> Score:
+    classifier = NearestSeriesClassifier(**choice._asdict(), backend=backend).fit(*train)
+    series = test[0]
+    reach = reach_of(radii_of(series, *choice[:2]), series[:, :, None], series.shape[1])
+    return Score(100 * classifier.score(*test), float(count_cells(reach).mean()))
 
-    def accuracy(**parameters: Any) -> str:
-        return f"{100 * NearestSeriesClassifier(**parameters).fit(*train).score(*test):.1f}"
 
-    # Twenty candidates of each kind, up to a fifth of the length.
-    fixed = choose([{"w_min": n * p // 100, "w_max": n * p // 100} for p in range(1, 21)], *train)
-    grid = product((0, 1), range(2, 21, 2))
-    limits = [{"w_min": n * p // 400 * raised, "w_max": -(-n * p // 100)} for raised, p in grid]
-    entropy = choose(limits, *train)
+def against(ours: list[Score], theirs: list[Score]) -> list[str]:
+    """Wilcoxon's signed-rank test is two-sided, and the ratio of cells a geometric mean."""
+    (accuracy, cells), (their_accuracy, their_cells) = np.transpose(ours), np.transpose(theirs)
+    gain = (accuracy - their_accuracy).round(6)
     return [
-        f"{name} ({n})",
-        accuracy(w_max=0),
-        f"{accuracy(**fixed)} ({fixed['w_max']}; {cells(test[0], fixed):,.0f})",
-        f"{accuracy(**entropy)} ({entropy['w_min']}–{entropy['w_max']}; "
-        f"{cells(test[0], entropy):,.0f})",
-        accuracy(**entropy, backend="model"),
-        accuracy(**entropy, backend="rtl"),
+        f"{gain.mean():+.1f}",
+        f"{(gain > 0).sum()} / {(gain == 0).sum()} / {(gain < 0).sum()}",
+        f"{wilcoxon(gain).pvalue:.3f}",
+        f"{np.exp(np.log(cells / their_cells).mean()):.2f}",
     ]
 
 
 def main() -> None:
-    bands = ["Euclidean", "Fixed (radius; cells)", "Entropy (radii; cells)"]
-    print_table(["Set (n)", *bands, "Integer model", "RTL"], map(row, SETS))
+    scores: dict[str, list[Score]] = {}
+    rows = []
+    for name in sorted(path.parent.name for path in DATA.glob("ucr/*/*_TRAIN.tsv")):
+        train, test = load(name, "TRAIN"), load(name, "TEST")
+        n, chosen = train[0].shape[1], dict(choices(*train))
+        for method, choice in chosen.items():
+            scores.setdefault(method, []).append(score(choice, train, test))
+        tuned, on_core = chosen[TUNED], ""
+        if n <= LONGEST_ON_THE_CORE:
+            on_core = f"{score(tuned, train, test, 'model').accuracy:.1f}"
+        accuracies = [f"{column[-1].accuracy:.1f}" for column in scores.values()]
+        rows.append([f"{name} ({n})", *accuracies, "{}–{}; {:g}".format(*tuned), on_core])
+    means = [f"{np.mean([each.accuracy for each in column]):.1f}" for column in scores.values()]
+    header = ["Set (n)", *scores, "Its radii; penalty", "On the core"]
+    print_table(header, [*rows, ["Mean", *means, "", ""]])
+    ours = scores.pop(TUNED)
+    print_table(
+        [f"{TUNED} against", "Points", "Wins / ties / losses", "p", "Ratio of cells"],
+        ([method, *against(ours, column)] for method, column in scores.items()),
+    )
 
 
 if __name__ == "__main__":

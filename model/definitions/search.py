@@ -51,10 +51,18 @@ def nearest(
     return _search(comparison, np.full(len(comparison.queries), -1))
 
 
-def nearest_other(series: ArrayLike, band: Band, step_penalty: float, threads: int = 1) -> Nearest:
-    """For each of two or more series, the nearest of the others."""
-    comparison = comparison_of(series, series, band, step_penalty, threads, np.float64)
-    return _search(comparison, np.arange(len(comparison.queries)))
+def nearest_other(
+    queries: ArrayLike,
+    templates: ArrayLike,
+    barred: Integers,
+    band: Band,
+    step_penalty: float,
+    threads: int = 1,
+) -> Nearest:
+    """Among two or more templates, the nearest but for ``barred[i]``, which is query i itself."""
+    return _search(
+        comparison_of(queries, templates, band, step_penalty, threads, np.float64), barred
+    )
 
 
 def _search(comparison: Comparison, barred: Integers) -> Nearest:

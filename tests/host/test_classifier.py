@@ -37,6 +37,44 @@ def test_a_grid_search_finds_that_shifted_shapes_need_a_band():
     assert search.score(*TRAIN) == 1
 
 
+def test_tuning_warps_where_place_is_chance_and_not_where_place_is_the_class():
+    tuned = NearestSeriesClassifier(tune=True).fit(*TEST)
+    assert tuned.best_params_["w_max"] >= 7
+    assert tuned.score(*TRAIN) == 1 > NearestSeriesClassifier(w_max=0).fit(*TEST).score(*TRAIN)
+    plain = NearestSeriesClassifier(**tuned.best_params_).fit(*TEST)
+    np.testing.assert_array_equal(tuned.nearest(TRAIN[0]), plain.nearest(TRAIN[0]))
+
+    late = np.arange(120) % 2
+    series = np.eye(40)[20 + late] + np.random.default_rng(0).normal(0, 0.1, (120, 40))
+    assert tuned.fit(series[:100], late[:100]).score(series[100:], late[100:]) == 1
+    assert tuned.set_params(tune=False).fit(*TRAIN).best_params_ == {}
+
+
+def test_tuning_keeps_what_is_set_and_reaches_the_core():
+    core = NearestSeriesClassifier(tune=True, w_min=4, w_max=4, backend="model").fit(*TEST)
+    assert core.best_params_ == {
+        "w_min": 4,
+        "w_max": 4,
+        "step_penalty": core.settings_.step_penalty,
+    }
+    core.set_params(w_min=None, w_max=None, step_penalty=0.125).fit(*TEST)
+    assert core.best_params_["step_penalty"] == 0.125
+    assert core.best_params_["w_max"] == core.settings_.w_max
+
+
+def test_tuning_says_when_it_has_nothing_to_go_by():
+    with pytest.warns(UserWarning, match="Tuning needs two classes"):
+        tuned = NearestSeriesClassifier(tune=True).fit(TRAIN[0][:2], TRAIN[1][:2])
+    assert tuned.predict(TRAIN[0][:2]).tolist() == ["one", "two"]
+
+
+def test_a_classifier_pickled_without_tuning_still_works():
+    old = NearestSeriesClassifier().fit(*TRAIN)
+    del old.tune, old.best_params_
+    assert old.score(*TRAIN) == 1
+    assert old.get_params()["tune"] is False
+
+
 @pytest.mark.parametrize("leads", [1, 3])
 def test_the_integer_model_follows_floating_point_past_one_bank(leads):
     series = np.random.default_rng(0).normal(size=(300, 24, leads)).cumsum(axis=1)
@@ -73,6 +111,7 @@ def test_scale_changes_nothing_and_a_flat_series_is_nearest_to_a_flat_one(backen
     [
         ({"backend": "gpu"}, 40, "no backend 'gpu'"),
         ({"w_min": 5, "w_max": 2}, 40, "w_min"),
+        ({"tune": "yes"}, 40, "tune must be"),
         ({"step_penalty": -1}, 40, "step_penalty"),
         ({"backend": "model"}, 500, "from 4 to 400, not 500"),
         ({"backend": "model", "step_penalty": 3}, 40, "backend='float'"),

@@ -117,7 +117,7 @@ def test_leaving_one_out(count):
     series = walks(count, 24)
     series[-1] = series[0]
     matrix = distances(series, series, 3) + np.diag([np.inf] * count)
-    found = search.nearest_other(series, 3, 0)
+    found = search.nearest_other(series, series, np.arange(count), 3, 0)
     np.testing.assert_array_equal(found, [matrix.argmin(axis=1), matrix.min(axis=1)])
 
 
