@@ -5,41 +5,35 @@ of its own and name that environment's interpreter in AEON_PYTHON.
 """
 
 import os
-import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
-from pathlib import Path
+from functools import partial
 
+import numba
 import numpy as np
 from dtaidistance import dtw
 from numpy.typing import NDArray
 from tslearn.metrics import cdist_dtw
 
 import beatwarp
+from benchmarks._aeon import in_aeon
 from tools.common import best_seconds, print_table
 
 SERIES = 200
 SETTINGS = ((128, 8), (300, 30))
 """Length and radius."""
+HEADINGS = [f"n = {n}, radius {radius}" for n, radius in SETTINGS]
+FLOAT32 = "beatwarp, float32"
 
 _AEON = """
-import sys, time
-import numpy as np
 from aeon.distances import dtw_pairwise_distance
 
-path, radius = sys.argv[1], int(sys.argv[2])
-queries, templates = np.load(path)
-window = (radius + 0.5) / queries.shape[1]
-dtw_pairwise_distance(queries[:2], templates[:2], window=window)
-start = time.process_time()
-squares = dtw_pairwise_distance(queries, templates, window=window)
-print(time.process_time() - start)
-np.save(path, np.sqrt(squares))
+def work(queries):
+    return np.sqrt(dtw_pairwise_distance(queries, templates, window=window))
 """
 
-Matrix = NDArray[np.float64]
+Matrix = NDArray[np.floating]
 Timing = tuple[float, Matrix]
 
 
@@ -64,14 +58,6 @@ def measured(works: dict[str, Callable[[int], Matrix]], rounds: int) -> dict[str
     return {name: min(runs, key=lambda run: run[0]) for name, runs in timings.items()}
 
 
-def aeon(python: str, series: Matrix, radius: int) -> Timing:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "series.npy")
-        np.save(path, series)
-        seconds = subprocess.check_output([python, "-Wignore", "-c", _AEON, str(path), str(radius)])
-        return float(seconds), np.load(path)
-
-
 def matrices(n: int, radius: int) -> dict[str, float]:
     """Seconds for each library. All must give the same distances."""
     queries, templates = series = walks(n)
@@ -86,15 +72,17 @@ def matrices(n: int, radius: int) -> dict[str, float]:
     def tslearn(count: int) -> Matrix:
         return np.asarray(cdist_dtw(queries[:count], templates[:count], "sakoe_chiba", radius))
 
-    def ours(count: int) -> Matrix:
-        return beatwarp.distances(queries[:count], templates[:count], radius)
+    def ours(count: int, dtype: type = np.float64) -> Matrix:
+        return beatwarp.distances(queries[:count], templates[:count], radius, dtype=dtype)
 
-    results = measured({"beatwarp": ours, "dtaidistance (C)": dtaidistance}, rounds=7)
+    works = {FLOAT32: partial(ours, dtype=np.float32), "beatwarp": ours}
+    results = measured({**works, "dtaidistance (C)": dtaidistance}, rounds=3)
     results |= measured({"tslearn": tslearn}, rounds=1)
     if python := os.environ.get("AEON_PYTHON"):
-        results["aeon"] = aeon(python, series, radius)
+        results["aeon"] = in_aeon(python, _AEON, queries, templates, radius)
     for name, (_, matrix) in results.items():
-        np.testing.assert_allclose(matrix, results["beatwarp"][1], rtol=1e-12, err_msg=name)
+        digits = 1e-5 if name == FLOAT32 else 1e-12
+        np.testing.assert_allclose(matrix, results["beatwarp"][1], rtol=digits, err_msg=name)
     return {name: seconds for name, (seconds, _) in results.items()}
 
 
@@ -111,18 +99,44 @@ def one_pair(n: int, radius: int, calls: int = 1000) -> dict[str, float]:
     return {name: seconds(work) for name, work in works.items()}
 
 
+def clock_hz(steps: int = 50_000_000) -> float:
+    """From a chain of integer multiplications and exclusive ors: 3 + 1 cycles on current x86-64."""
+
+    @numba.njit
+    def chain(value: int, steps: int) -> int:
+        for step in range(steps):
+            value = value * value ^ step
+        return value
+
+    return 4 * steps / best_seconds(lambda: chain(3, steps))
+
+
 def show(title: str, columns: list[dict[str, float]], unit: str, scale: float) -> None:
-    """In brackets is how many times our time a peer takes."""
+    """In brackets is how many times the first row's time a row takes."""
+
+    def cell(column: dict[str, float], name: str) -> str:
+        first = next(iter(column.values()))
+        return f"{column[name] * scale:,.1f} {unit} ({column[name] / first:.1f})"
+
+    rows = [[name, *(cell(column, name) for column in columns)] for name in columns[0]]
+    print_table([title, *HEADINGS], rows)
+
+
+def show_rates(columns: list[dict[str, float]]) -> None:
+    hz = clock_hz()
+    cells = [SERIES**2 * (n * (2 * r + 1) - r * (r + 1)) for n, r in SETTINGS]
     rows = [
-        [name, *(f"{c[name] * scale:,.1f} {unit} ({c[name] / c['beatwarp']:.1f})" for c in columns)]
-        for name in columns[0]
+        [name, *(f"{count / (c[name] * hz):.1f}" for count, c in zip(cells, columns, strict=True))]
+        for name in (FLOAT32, "beatwarp")
     ]
-    print_table([title, *(f"n = {n}, radius {radius}" for n, radius in SETTINGS)], rows)
+    print_table([f"Cells a cycle, at {hz / 1e9:.1f} GHz", *HEADINGS], rows)
 
 
 def main() -> None:
     show("One pair", [one_pair(*setting) for setting in SETTINGS], "µs", 1e6)
-    show(f"{SERIES} × {SERIES}", [matrices(*setting) for setting in SETTINGS], "ms", 1e3)
+    columns = [matrices(*setting) for setting in SETTINGS]
+    show(f"{SERIES} × {SERIES}", columns, "ms", 1e3)
+    show_rates(columns)
     if not os.environ.get("AEON_PYTHON"):
         print("aeon is left out: AEON_PYTHON names no interpreter.", file=sys.stderr)
 
