@@ -43,7 +43,7 @@ def assess(
     beats, quality = len(screening.sample), round(screening.recording_quality, 6)
     problem = ""
     if not beats:
-        problem = "It has no beats."
+        problem = " ".join(["It has no beats.", *recording.warnings])
     elif quality < min_quality:
         problem = "Its quality is below --min-quality."
     mee = round(mean_mee(screening), 6)

@@ -1,5 +1,6 @@
 """From a recording to its beats."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +14,7 @@ from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
 from beatwarp.recordings import Recording, chip_samples
+from beatwarp.recordings.conversion import ecg_samples
 from beatwarp.second_look import FamilyLabels, second_look
 
 
@@ -28,9 +30,13 @@ def analyse(
 
     ``signal`` may have any unit, and NaN where samples are missing. ``fs`` is its rate in hertz.
     ``time_scale`` stretches time for a heart that beats so many times as fast as a human one.
+    Without it that is found from the signal. A warning says so, and says if the signal is no ECG.
     """
     recording = Recording.from_array(signal, fs, time_scale=time_scale)
-    return analyse_recording(recording, config=config, settings=settings).beats
+    analysis = analyse_recording(recording, config=config, settings=settings)
+    if analysis.signal.warnings:
+        warnings.warn(" ".join(analysis.signal.warnings), stacklevel=2)
+    return analysis.beats
 
 
 def analyse_recording(
@@ -46,7 +52,7 @@ def analyse_recording(
     """The model always runs. A ``backend`` runs beside it, and must give the same events."""
     config, settings = config or Config(), settings or Settings()
     check_chip(config, settings)
-    signal, model = chip_samples(recording), Chip(config, settings)
+    signal, model = ecg_samples(recording), Chip(config, settings)
     for address, value in bank.writes() if bank else ():
         model.write(address, value)
         if backend:

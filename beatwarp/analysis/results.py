@@ -25,7 +25,8 @@ def write_results(analysis: Analysis, out: str | Path) -> dict[str, Any]:
 
     beats, recording = analysis.beats, analysis.recording
     screening = screen(analysis)
-    waves, warnings = _waves(analysis)
+    waves, failures = _waves(analysis)
+    warnings = [*analysis.signal.warnings, *failures]
     summary = summarise(analysis) | rhythm_figures(analysis, screening.noisy).summary()
     summary |= {"noisy_s": screening.summary(recording.fs)["noisy_s"], "warnings": warnings}
     with results_folder(out) as draft:
@@ -33,7 +34,7 @@ def write_results(analysis: Analysis, out: str | Path) -> dict[str, Any]:
         annotations = draft / f"{recording.name}.{ANNOTATOR}"
         write_annotations(annotations, beats.sample, beats.label, recording.fs)
         write_json(draft / "summary.json", summary)
-        write_report(analysis, draft / REPORT, screening=screening, waves=waves, notes=warnings)
+        write_report(analysis, draft / REPORT, screening=screening, waves=waves, notes=failures)
     return summary
 
 
@@ -58,6 +59,7 @@ def summarise(analysis: Analysis) -> dict[str, Any]:
         "fs": recording.fs,
         "start_s": recording.first_sample / recording.fs,
         "seconds": recording.samples / recording.fs,
+        "time_scale": analysis.signal.time_scale,
         "clipped_samples": analysis.signal.clipped,
         "beats": len(beats.sample),
         "labels": {str(x): int(np.sum(beats.label == x)) for x in LETTERS},

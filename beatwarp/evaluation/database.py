@@ -78,7 +78,8 @@ def open_database(
         f"no .{annotations} file": unannotated,
         f"no reference beat after {learning_s:g} s": empty,
     }
-    return opened, [f"Left out, with {why}: {', '.join(n)}." for why, n in reasons.items() if n]
+    notes = [f"Left out, with {why}: {', '.join(n)}." for why, n in reasons.items() if n]
+    return opened, notes + [f"{r.name}: {text}" for r in opened for text in r.recording.warnings]
 
 
 def _wanted(records: str | None) -> list[str]:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from beatwarp.model.contract.config import GAP, INPUT_MAX, SAMPLE_RATE_HZ
+from beatwarp.model.contract.config import COUNTS_PER_MV, GAP, INPUT_MAX, SAMPLE_RATE_HZ
 from beatwarp.recordings.channel import Floats
+from beatwarp.recordings.look import Grade
 from beatwarp.recordings.playback import Cuts, Playback
 from beatwarp.recordings.recording import Recording
-from beatwarp.recordings.scaling import choose_scaling
+from beatwarp.recordings.scaling import FLAT, NO_BEATS, choose_scaling
 
 _CHUNK_SAMPLES = 1 << 16
 """Small enough to stay in the processor's cache."""
@@ -27,7 +28,7 @@ class ChipSignal:
     gain: float
     """Counts for one unit of ``Recording.read``."""
     notes: tuple[str, ...]
-    """Sentences for the user on gain, clipping and missing samples."""
+    """Sentences for the user on gain, clipping and missing samples, and the ``warnings``."""
     fs: float
     first_sample: int
     input_samples: int
@@ -35,6 +36,8 @@ class ChipSignal:
     """How many seconds of the chip's time one true second lasts. Above 1 for a fast heart."""
     cuts: Cuts = field(default_factory=Cuts)
     """Where long gaps were cut short. GAP words lie on both sides of each cut."""
+    warnings: tuple[str, ...] = ()
+    """The notes that put the results in doubt: it is no ECG, too short, or not a human's."""
 
     @property
     def hz(self) -> float:
@@ -72,7 +75,8 @@ def chip_samples(recording: Recording) -> ChipSignal:
     """
     playback, cuts = recording.playback(recording.time_scale), recording.cuts
     fs = playback.fs
-    scaling = choose_scaling(playback, _CHUNK_SAMPLES)
+    has_beats = recording.look.grade in (Grade.CLEAR, Grade.FAST)
+    scaling = choose_scaling(playback, _CHUNK_SAMPLES, has_beats)
     words = np.empty(round(playback.samples * SAMPLE_RATE_HZ / fs), np.int16)
     resampler = None if fs == SAMPLE_RATE_HZ else _Resampler(fs, words)
     clipped, missing = 0, cuts.skipped[-1]
@@ -92,15 +96,32 @@ def chip_samples(recording: Recording) -> ChipSignal:
             words[first : first + count] = np.rint(counts, out=counts)
     if resampler:
         resampler.finish()
-    notes = scaling.notes
+    notes = recording.warnings + scaling.notes
+    warnings = recording.warnings + tuple(n for n in scaling.notes if n in (FLAT, NO_BEATS))
+    if recording.hum_hz:
+        notes += (f"Mains hum was taken out, at {', '.join(map(str, recording.hum_hz))} Hz.",)
     if clipped:
         share = clipped / playback.samples
         notes += (f"Samples clipped to the chip's range: {clipped:,} ({100 * share:.2g}%).",)
     if missing:
         missing_s = missing / recording.fs
         notes += (f"Samples missing, and kept as gaps: {missing:,} ({missing_s:,.2f} s).",)
-    place = recording.fs, recording.first_sample, recording.samples, recording.time_scale, cuts
-    return ChipSignal(words, clipped, scaling.gain, notes, *place)
+    return ChipSignal(words, clipped, scaling.gain, notes, *_place(recording), warnings)
+
+
+def ecg_samples(recording: Recording) -> ChipSignal:
+    """As ``chip_samples``, but a signal that is no ECG is all GAP, and so yields no beat."""
+    if not recording.is_refused:
+        return chip_samples(recording)
+    playback, warnings = recording.playback(1), recording.warnings
+    words = np.full(round(playback.samples * SAMPLE_RATE_HZ / playback.fs), GAP, np.int16)
+    return ChipSignal(words, 0, COUNTS_PER_MV, warnings, *_place(recording), warnings)
+
+
+def _place(recording: Recording) -> tuple[float, int, int, float, Cuts]:
+    """The fields of a ChipSignal from ``fs`` to ``cuts``."""
+    selection = recording.first_sample, recording.samples
+    return recording.fs, *selection, recording.time_scale, recording.cuts
 
 
 def _chunks(playback: Playback, ahead: int) -> Iterator[tuple[int, Floats, int]]:

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from beatwarp.recordings.channel import Floats, Pieces, Reader
 
+LEAST_PLAYED_HZ = 20
+"""Time is stretched no further than to this rate."""
 LONG_GAP_S = 60.0
 KEPT_GAP_S = 20.0
 """Half stays at each end of a long gap. That is more than the chip remembers of the signal."""

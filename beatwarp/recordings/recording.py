@@ -1,20 +1,25 @@
 """One lead of a recording, over a chosen stretch, read on demand."""
 
 from collections.abc import Iterator
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from beatwarp.errors import BeatwarpError
+from beatwarp.recordings.cautions import cautions
 from beatwarp.recordings.channel import Floats, Pieces, Source, array_channel, millivolts_per
-from beatwarp.recordings.leads import choose_lead, is_ecg
+from beatwarp.recordings.hum import find_hum, without_hum
+from beatwarp.recordings.lead_choice import choose_lead, ecg_leads
 from beatwarp.recordings.limits import check_duration, check_rate
-from beatwarp.recordings.playback import Cuts, Playback
+from beatwarp.recordings.look import Grade, Look, look_at
+from beatwarp.recordings.playback import LEAST_PLAYED_HZ, Cuts, Playback
 from beatwarp.scalars import plain_number
 
 TIME_SCALES = (0.25, 20.0)
-_LEAST_PLAYED_HZ = 20
+_LEAD_EXCERPTS = 16
+"""Enough to compare leads by."""
 
 
 class Recording:
@@ -31,7 +36,6 @@ class Recording:
     unit : the file's own word for its unit, or ""
     in_millivolts : whether that unit is a voltage, so that ``read`` gives mV
     first_sample, samples : where the selection starts in the input, and its length
-    time_scale : how many times as slowly the chip hears it, which suits it to a fast heart
     cuts : the parts of long gaps that the chip is spared
     notes : sentences on what was chosen for the user
     """
@@ -47,7 +51,7 @@ class Recording:
         time_scale: float | None = None,
     ) -> None:
         self._source, self._selection = source, (fs, start, seconds, time_scale)
-        self._channel, notes = choose_lead(source, lead)
+        self._channel, notes = choose_lead(source, lead, partial(_look_at_lead, source, fs))
         self.name = source.name
         self.files = source.files
         self.path: Path | None = source.files[0] if source.files else None
@@ -63,8 +67,41 @@ class Recording:
         self.first_sample, self.samples = self._select(start, seconds)
         pieces = self._channel.pieces or Pieces([0], [self._channel.samples])
         self.cuts = Cuts.between(pieces, self.first_sample, self.samples, self.fs)
-        self.time_scale = 1.0 if time_scale is None else self._checked_scale(time_scale)
+        self._given_scale = None if time_scale is None else self._checked_scale(time_scale)
         self.read(0, 1)  # a missing or cut-off signal file shows now, not half-way through a run
+
+    @cached_property
+    def look(self) -> Look:
+        """Whether the selection looks like an ECG, from a few short excerpts."""
+        look = look_at(self.playback(1))
+        if self._given_scale in (None, 1) or look.grade in (Grade.CLEAR, Grade.FAST):
+            return look
+        assert self._given_scale
+        stretched = look_at(self.playback(self._given_scale))
+        return stretched if stretched.grade is Grade.CLEAR else look
+
+    @property
+    def time_scale(self) -> float:
+        """How many times as slowly the chip hears it: as given, else as its heart rate asks."""
+        return self._given_scale or self.look.time_scale
+
+    @cached_property
+    def hum_hz(self) -> tuple[int, ...]:
+        """The mains frequencies that are taken out, which they are only when time is stretched."""
+        if self.time_scale <= 1:
+            return ()
+        playback = self.playback(1)
+        return find_hum(playback.read, playback.samples, self.fs)
+
+    @property
+    def is_refused(self) -> bool:
+        """It is no ECG. Whoever gives a time scale says that a heart beats in it all the same."""
+        return self._given_scale is None and self.look.grade is Grade.OTHER
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences on why it cannot be analysed as a human ECG, or not with confidence."""
+        return tuple(cautions(self.look, self._given_scale, self.samples / self.fs))
 
     @classmethod
     def from_array(
@@ -102,13 +139,14 @@ class Recording:
 
         They share this lead's cuts and time scale, so that their words line up with its own.
         """
-        for position, channel in enumerate(self._source.channels):
-            if channel is not self._channel and channel.fs == self._channel.fs and is_ecg(channel):
+        for position in ecg_leads(self._source):
+            channel = self._source.channels[position]
+            if channel is not self._channel and channel.fs == self._channel.fs:
                 try:
                     other = self.with_lead(position)
                 except BeatwarpError:
                     continue
-                other.cuts, other.time_scale = self.cuts, self.time_scale
+                other.cuts, other.look = self.cuts, self.look
                 yield other
 
     def read(self, first: int = 0, count: int | None = None) -> Floats:
@@ -131,9 +169,11 @@ class Recording:
             yield self.read(first, size)
 
     def playback(self, time_scale: float) -> Playback:
-        """The selection without its ``cuts``, ``time_scale`` times as slow."""
+        """The selection without its ``cuts``, ``time_scale`` times as slow and without hum."""
         samples = self.samples - self.cuts.skipped[-1]
         reader = self.cuts.shorten(self.read, self.samples)
+        if time_scale > 1:
+            reader = without_hum(reader, samples, self.fs, self.hum_hz)
         return Playback(self.fs / time_scale, samples, self.in_millivolts, reader)
 
     def beside(self, extension: str) -> Path | None:
@@ -156,7 +196,7 @@ class Recording:
         return float(fs)
 
     def _checked_scale(self, time_scale: float) -> float:
-        least, most = TIME_SCALES[0], min(TIME_SCALES[1], self.fs / _LEAST_PLAYED_HZ)
+        least, most = TIME_SCALES[0], min(TIME_SCALES[1], self.fs / LEAST_PLAYED_HZ)
         if not least <= time_scale <= most:
             raise BeatwarpError(
                 f"A time scale of {time_scale:g} does not suit a recording at {self.fs:g} Hz: "
@@ -179,3 +219,11 @@ class Recording:
         if not seconds * self.fs >= 1:
             raise BeatwarpError(f"--seconds {seconds:g} holds no sample: give a longer time.")
         return first, round(min(seconds * self.fs, total - first))
+
+
+def _look_at_lead(source: Source, fs: float | None, position: int) -> Look:
+    """Over the whole file, so that every part of it gets the same lead."""
+    try:
+        return look_at(Recording(source, lead=position, fs=fs).playback(1), _LEAD_EXCERPTS)
+    except BeatwarpError:  # if this lead is taken all the same, the fault shows again
+        return Look(Grade.UNKNOWN)

@@ -19,6 +19,9 @@ _WEAKEST_MV = 0.1
 _QUIET_MV = 0.005
 _COARSEST_STEP_MV = 0.1
 
+FLAT = "The signal is a flat line, not like an ECG: check the lead and its electrodes."
+NO_BEATS = "No beats stand out of the noise, so the gain was kept low: check the lead and the rate."
+
 _LEVEL_S = 2.0
 _LEVEL_POINTS = 24
 _HEADROOM = 0.4
@@ -46,14 +49,15 @@ class Scaling:
         return counts
 
 
-def choose_scaling(playback: Playback, chunk_samples: int) -> Scaling:
+def choose_scaling(playback: Playback, chunk_samples: int, has_beats: bool) -> Scaling:
+    """``has_beats`` says that clear beats were seen, if only in a small part."""
     level_samples = round(_LEVEL_S * playback.fs / _LEVEL_POINTS) * _LEVEL_POINTS
     levels, alive = _survey(playback, level_samples, chunk_samples)
     known = np.flatnonzero(~np.isnan(levels))
     if not len(known):
         return Scaling(COUNTS_PER_MV, np.zeros(1), level_samples, ())
     probes = _probes(playback, np.flatnonzero(alive) * level_samples)
-    gain, notes = _gain(probes, playback)
+    gain, notes = _gain(probes, playback, has_beats)
     ordered = np.sort(levels[known])
     middle = ordered[len(ordered) // 2]
     wander = max(float(middle) - float(ordered[0]), float(ordered[-1]) - float(middle))
@@ -93,24 +97,24 @@ def _probes(playback: Playback, starts: np.ndarray) -> Floats:
     return np.clip(np.reshape(rows, (len(rows), length)), -1e100, 1e100)
 
 
-def _gain(probes: Floats, playback: Playback) -> tuple[float, tuple[str, ...]]:
+def _gain(probes: Floats, playback: Playback, has_beats: bool) -> tuple[float, tuple[str, ...]]:
     if not len(probes):
-        return COUNTS_PER_MV, ("The signal is a flat line.",)
+        return COUNTS_PER_MV, (FLAT,)
     if probes.shape[1] < playback.fs / 4:
         return COUNTS_PER_MV, ()
     steps = np.abs(np.diff(probes))
     step = float(np.median(steps.min(axis=1, initial=1e100, where=steps > 0)))
     sizes, swings, beating = _measure(probes, playback.fs, step)
-    found = np.count_nonzero(beating) >= len(probes) / 8
+    found = np.count_nonzero(beating) >= (1 if has_beats else len(probes) / 8)
     size, swing = (float(np.median(v[beating] if found else v)) for v in (sizes, swings))
     # An array without a unit is in millivolts as a rule, unless its steps are those of counts.
     if playback.in_millivolts or step < _COARSEST_STEP_MV:
         if _PLAUSIBLE_MV[0] <= size <= _PLAUSIBLE_MV[1]:
             return COUNTS_PER_MV, ()
         if playback.in_millivolts and size < _PLAUSIBLE_MV[0] and not found:
-            return COUNTS_PER_MV, (_NO_BEATS,)
+            return COUNTS_PER_MV, ()
     if not found:
-        return COUNTS_PER_MV * _QUIET_MV / max(size, step, swing / 100), (_NO_BEATS,)
+        return COUNTS_PER_MV * _QUIET_MV / max(size, step, swing / 100), (NO_BEATS,)
     # Where the size changes on the way, the tall part should fit and the weak part must show.
     weak, tall = np.quantile(sizes[beating], 0.1), np.quantile(swings[beating], 0.9)
     gain = min(COUNTS_PER_MV * _TARGET_MV / size, INPUT_MAX / tall)
@@ -120,9 +124,6 @@ def _gain(probes: Floats, playback: Playback) -> tuple[float, tuple[str, ...]]:
     else:
         reason, unit = "The signal has no unit of voltage", "unit"
     return gain, (f"{reason}, so it was scaled to the chip's range at {gain:.4g} counts a {unit}.",)
-
-
-_NO_BEATS = "The signal looks like noise or hum, not like an ECG: check the lead and the rate."
 
 
 def _measure(probes: Floats, fs: float, step: float) -> tuple[Floats, Floats, np.ndarray]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import ndimage, signal
 
 from beatwarp.beats.stretches import by_stretch
+from beatwarp.recordings.hum import without_hum
 
 if TYPE_CHECKING:
     from beatwarp.recordings import Recording
@@ -68,12 +69,13 @@ def cut_windows(
     fs = recording.fs / recording.time_scale
     chosen = np.arange(len(samples)) if chosen is None else chosen
     intervals_ms = np.diff(samples, prepend=-np.inf, append=np.inf) * 1000 / fs
+    read = without_hum(recording.read, recording.samples, recording.fs, recording.hum_hz)
     margin = round(SETTLING_S * fs)
     for part in by_stretch(samples[chosen], round(STRETCH_S * fs)):
         beats = chosen[part]
         first = max(0, int(samples[beats[0]]) - margin)
         end = min(recording.samples, int(samples[beats[-1]]) + margin)
-        values = recording.read(first, end - first)
+        values = read(first, end - first)
         at = (samples[beats] - first)[:, None] + TIMES_MS * fs / 1000
         windows = ndimage.map_coordinates(shape_filter(values, fs), [at], mode="mirror")
         missing = np.pad(~np.isfinite(values), 1, constant_values=True)

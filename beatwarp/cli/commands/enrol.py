@@ -57,6 +57,7 @@ def command(
     sizes, settings = load_configuration(config)
     check_chip(sizes, settings)
     recording = open_input(source, lead, fs, start, seconds, time_scale)
+    say(*recording.warnings)
     marks = read_annotations(recording, annotations)
     reference = Reference.from_annotations(marks.samples, marks.symbols.tolist(), recording.fs)
     with results_folder(out) as draft:

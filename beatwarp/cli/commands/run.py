@@ -95,7 +95,8 @@ def command(
             progress=progress,
         )
     summary = write_results(analysis, out)
-    say(*analysis.signal.notes, *_findings(summary), f"Results are in {out}.")
+    # A warning may be among the notes too, and is said once.
+    say(*dict.fromkeys([*analysis.signal.notes, *_findings(summary), f"Results are in {out}."]))
 
 
 @contextmanager

@@ -47,6 +47,7 @@ def command(
     sizes, settings = load_configuration(config)
     check_chip(sizes, settings)
     signal = chip_samples(options.open_input(source, lead, fs, start, seconds, time_scale))
+    say(*signal.warnings)
     chip = _wearable(backend, sizes, settings)
     chip.play(signal.words)
     with Terminal() as terminal, stop_request() as stop:

@@ -10,7 +10,7 @@ from tests.recordings import FS, ecg, write_table, write_wfdb
 
 
 def convert(signal, fs=FS):
-    return chip_samples(Recording.from_array(signal, fs))
+    return chip_samples(Recording.from_array(signal, fs, time_scale=1))
 
 
 def test_millivolts_keep_the_nominal_gain():

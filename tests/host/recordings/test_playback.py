@@ -63,7 +63,9 @@ def test_all_leads_share_one_map():
 
 
 def test_stretched_time_gives_the_same_beats_at_their_true_times():
-    human, fast = analyse(ecg(20), FS), analyse(ecg(20), 8 * FS, time_scale=8)
+    human = analyse(ecg(20), FS)
+    with pytest.warns(UserWarning, match="time scale of 8"):
+        fast = analyse(ecg(20), 8 * FS, time_scale=8)
     assert fast.sample.tolist() == human.sample.tolist()
     assert fast.time_s == pytest.approx(human.time_s / 8)
 
