@@ -1,28 +1,27 @@
 """The classifier's integer backends: the DTW core's model, and its simulated Verilog."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from beatwarp.classifier_order import likely_first
 from beatwarp.errors import BeatwarpError, require_extra
-from beatwarp.model.array import scan_cycles
-from beatwarp.model.band import band
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.definitions.band import radius_limits
 from beatwarp.model.definitions.entropy import default_window
 from beatwarp.model.definitions.inputs import Series
-from beatwarp.model.entropy import entropy
-from beatwarp.model.matcher import nearest_templates
+from beatwarp.model.matcher import Answers, ask_model
 
 __all__: list[str] = []
 
 _MOST_SLOTS = 256
+_PES = 8
 
 Words = NDArray[np.int16]
-Load = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]
-"""For each query: the nearest slot of one load of the bank, its sum, and the cycles."""
 
 
 class Found(NamedTuple):
@@ -56,6 +55,7 @@ def core_for(
             unit=1 << max(int(np.log2(127 / peak)), 0),
             sum_bits=min((n * leads << 17).bit_length(), 28),
             slots=min(count, _MOST_SLOTS),
+            pes=_PES,
             leads=leads,
         )
         settings = Settings(
@@ -77,10 +77,10 @@ def nearest_on_core(
     queries: Series, templates: Series, config: Config, settings: Settings, backend: str
 ) -> Found:
     """``backend`` is "model" or "rtl". More templates than slots take several loads."""
-    search = _on_model if backend == "model" else _on_rtl
+    ask = partial(ask_model if backend == "model" else _ask_rtl, config=config, settings=settings)
     words, bank = _quantised(queries, config), _quantised(templates, config)
     firsts = np.arange(0, len(bank), config.slots)
-    loads = [search(words, bank[i:][: config.slots], config, settings) for i in firsts]
+    loads = [_search(ask, words, bank[i:][: config.slots], config.lanes) for i in firsts]
     slots, sums, cycles = map(np.array, zip(*loads, strict=True))
     load = sums.argmin(axis=0)
     indices = firsts[load] + slots[load, np.arange(len(queries))]
@@ -93,16 +93,23 @@ def _quantised(series: Series, config: Config) -> Words:
     return (words if config.leads > 1 else words[:, :, 0]).astype(np.int16, order="C")
 
 
-def _on_model(queries: Words, templates: Words, config: Config, settings: Settings) -> Load:
-    """The cycles are those of the array's scan alone."""
-    bands = band(entropy(queries, config), settings.registers(config))
-    cycles = np.array([scan_cycles(radii, len(templates), config) for radii in bands])
-    return *nearest_templates(queries, templates, config, settings), cycles
+def _search(
+    ask: Callable[[Words, Words], Answers], queries: Words, templates: Words, lanes: int
+) -> tuple[NDArray[np.intp], NDArray[np.int64], NDArray[np.int64]]:
+    """One load of the bank. For each query: the nearest template, its sum, and the cycles."""
+    order = likely_first(templates, lanes)
+    answers = ask(queries, templates[order])
+    indices, cycles = order[answers.slots], answers.cycles.copy()
+    # The core gives a tie to the lowest slot, so these few are asked again in the given order.
+    if (tied := np.flatnonzero(answers.tied)).size and len(order) > lanes:
+        again = ask(queries[tied], templates)
+        indices[tied] = again.slots
+        cycles[tied] += again.cycles
+    return indices, answers.distances, cycles
 
 
-def _on_rtl(queries: Words, templates: Words, config: Config, settings: Settings) -> Load:
+def _ask_rtl(queries: Words, templates: Words, config: Config, settings: Settings) -> Answers:
     require_extra("rtl", "The rtl backend", "amaranth")
     from beatwarp.sim.dtw_core import ask_core
 
-    slots, sums, since_first_sample = ask_core(queries, templates, config, settings)
-    return slots, sums, since_first_sample - config.beat_samples
+    return ask_core(queries, templates, config, settings)

@@ -20,8 +20,8 @@ from beatwarp.model.contract.config import PAPERS, Config
 from beatwarp.model.contract.settings import Settings
 from beatwarp.recordings import chip_samples, open_recording
 from beatwarp.sim.dtw_core import ask_core
-from benchmarks._common import DATA, print_table
 from benchmarks._cycles import mean_scan_cycles, with_full_bank
+from tools.common import DATA, print_table
 
 KINDS = ("logic_cells", "block_rams", "single_port_rams", "multipliers")
 HEADINGS = ("Logic cells", "Block RAM", "Single-port RAM", "DSP")

@@ -10,7 +10,7 @@ import beatwarp
 from beatwarp.analysis import analyse_recording
 from beatwarp.recordings import open_recording
 from beatwarp.sim.chip import SimulatedChip
-from benchmarks._common import DATA, best_seconds, print_table
+from tools.common import DATA, best_seconds, print_table
 
 
 def main() -> None:

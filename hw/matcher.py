@@ -23,6 +23,8 @@ class Matcher(wiring.Component):
     query : In(stream of payloads.sample)
     loads : In(stream of Load)
     match : Out(stream of Match)
+    tied : Out(1)
+        As on :class:`Nearest`.
     used, watched, w_min, w_max, k, step_penalty : In
         Steady from a query's last sample to its match.
     scanning, live, computing : Out
@@ -42,6 +44,7 @@ class Matcher(wiring.Component):
                 "query": In(stream.Signature(payloads.sample(config))),
                 "loads": In(stream.Signature(payloads.Load(config))),
                 "match": Out(stream.Signature(payloads.Match(config))),
+                "tied": Out(1),
                 "used": In(range(config.slots + 1)),
                 "watched": In(payloads.slot(config)),
                 "w_min": In(payloads.radius(config)),
@@ -73,7 +76,11 @@ class Matcher(wiring.Component):
             band.k.eq(self.k),
             array.used.eq(self.used),
             array.step_penalty.eq(self.step_penalty),
+            # The first pass has no bound yet, so the watched slot's distance is exact.
+            array.watched.eq(self.watched),
+            array.bound.eq(nearest.match.payload.distance),
             nearest.watched.eq(self.watched),
+            self.tied.eq(nearest.tied),
             self.scanning.eq(array.scanning),
             self.live.eq(array.live),
             self.computing.eq(array.computing),

@@ -35,7 +35,7 @@ class Load(data.StructLayout):
 
 
 class Candidate(data.StructLayout):
-    """The distance to one template. Slots come in order, from 0."""
+    """The distance to one template. The word marked ``last`` ends a scan, and holds only zeros."""
 
     def __init__(self, config: Config) -> None:
         super().__init__({"distance": config.sum_bits, "slot": slot(config), "last": 1})

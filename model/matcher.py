@@ -1,23 +1,43 @@
 """From normalised queries to their nearest templates, as the stand-alone DTW core finds them."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
-from beatwarp.model.array import scan
+from beatwarp.model.array import run_passes
 from beatwarp.model.band import band
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
+from beatwarp.model.contract.timing import around_scan_cycles
 from beatwarp.model.entropy import entropy
+from beatwarp.model.nearest import is_tied
 
 
-def nearest_templates(
+class Answers(NamedTuple):
+    """The core's result for each query."""
+
+    slots: NDArray[np.int64]
+    distances: NDArray[np.int64]
+    cycles: NDArray[np.int64]
+    """From the query's last sample to its result."""
+    tied: NDArray[np.int64]
+    """1 where another slot is as near."""
+
+
+def ask_model(
     queries: NDArray[np.int16], templates: NDArray[np.int16], config: Config, settings: Settings
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The nearest slot and its distance. Series are (count, n) or (count, n, leads)."""
+) -> Answers:
+    """Series are (count, n) or (count, n, leads)."""
     registers = settings.registers(config)
     radii = band(entropy(queries, config), registers)
     bank = np.ascontiguousarray(np.atleast_3d(templates).transpose(1, 2, 0))
-    sums = np.zeros((len(queries), len(templates)), np.int64)
-    for row, query, reach in zip(sums, np.atleast_3d(queries), radii, strict=True):
-        row[:] = scan(query, reach, bank, registers["step_penalty"], config.distance_max)
-    return sums.argmin(axis=1), sums.min(axis=1)
+    answers = np.zeros((len(queries), len(Answers._fields)), np.int64)
+    for answer, query, reach in zip(answers, np.atleast_3d(queries), radii, strict=True):
+        passes = run_passes(query, reach, bank, registers["step_penalty"], config)
+        # From every template's distance, so that a template abandoned wrongly would show.
+        distances = passes.distances
+        cycles = passes.cycles + around_scan_cycles(config)
+        tied = is_tied(distances, config.distance_max)
+        answer[:] = distances.argmin(), distances.min(), cycles, tied
+    return Answers(*answers.T)

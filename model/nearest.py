@@ -18,3 +18,9 @@ def nearest(
         return 0, distance_max, distance_max
     slot = int(np.argmin(distances[:used]))
     return slot, distances[slot], distances[watched] if watched < used else distance_max
+
+
+def is_tied(distances: NDArray[np.int32], distance_max: int) -> bool:
+    """Several slots are nearest, and not saturated."""
+    least = distances.min(initial=distance_max)
+    return bool(least < distance_max and (distances == least).sum() > 1)

@@ -186,9 +186,9 @@ class Bench:
         self._tasks.append(cocotb.start_soon(work))
         return self._tasks[-1]
 
-    def send(self, stream: str, payloads: Iterable[int]) -> Task[Any]:
+    def send(self, stream: str, payloads: Iterable[int], stall: float | None = None) -> Task[Any]:
         """Offers each payload in turn. Await the result to wait until all are taken."""
-        return self.spawn(self._send(stream, payloads))
+        return self.spawn(self._send(stream, payloads, self.case.stall if stall is None else stall))
 
     def expect(self, stream: str, payloads: Iterable[int], stall: float | None = None) -> Task[Any]:
         """Takes as many payloads as are given, and fails at the first that differs."""
@@ -220,8 +220,8 @@ class Bench:
         payload, valid, ready = (self.dut[f"{stream}__{x}"] for x in ("payload", "valid", "ready"))
         return payload, valid, ready, self.transfers.setdefault(stream, [])
 
-    async def _pause(self) -> None:
-        while self.random.random() < self.case.stall:
+    async def _pause(self, stall: float) -> None:
+        while self.random.random() < stall:
             await self._edge
 
     async def _until(self, signal: Any) -> None:
@@ -231,10 +231,10 @@ class Bench:
             await RisingEdge(signal)
             await self._edge
 
-    async def _send(self, stream: str, payloads: Iterable[int]) -> None:
+    async def _send(self, stream: str, payloads: Iterable[int], stall: float) -> None:
         payload, valid, ready, transfers = self._members(stream)
         for value in payloads:
-            await self._pause()
+            await self._pause(stall)
             payload.value, valid.value = int(value) % (1 << len(payload)), 1
             await self._until(ready)
             transfers.append(self.cycle)

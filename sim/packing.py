@@ -1,12 +1,13 @@
 """Arrays and fields as the integers that streams carry."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from beatwarp.hw.filter import FILTERED
-from beatwarp.hw.payloads import Load
+from beatwarp.hw.payloads import Candidate, Load
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.filter import Filtered
@@ -45,3 +46,10 @@ def filtered_words(filtered: Filtered) -> list[int]:
         pack(FILTERED, signal=shape, gap=gap, curvature=curvature, envelope=envelope)
         for shape, gap, curvature, envelope in zip(*filtered, strict=True)
     ]
+
+
+def candidate_words(candidates: Iterable[tuple[int, int]], config: Config) -> list[int]:
+    """The words of one scan, from each candidate's slot and distance."""
+    layout = Candidate(config)
+    words = [pack(layout, slot=slot, distance=distance) for slot, distance in candidates]
+    return [*words, pack(layout, last=1)]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from beatwarp.evaluation import Score
 from beatwarp.evaluation.database import AnnotatedRecord
-from beatwarp.model.array import scan_cycles
+from beatwarp.model.array import longest_scan_cycles
 from beatwarp.model.band import band
 from beatwarp.model.bank import Bank
 from beatwarp.model.chip import Chip
@@ -49,7 +49,7 @@ class Outcome:
 
     @property
     def cycles(self) -> float:
-        """To compare one beat with a full bank, on average."""
+        """To compare one beat with a full bank when no pass is abandoned, on average."""
         return self.total_cycles / max(self.beats, 1)
 
 
@@ -77,6 +77,6 @@ class Replay:
             radii = band(entropy(self._beats, config), registers)
         events = bank.process(self._detections, self._beats, self._amplitudes, radii)
         timed = radii[:: len(radii) // _TIMED_BEATS + 1]
-        cycles = fmean([scan_cycles(row, config.slots, config) for row in timed] or [0])
+        cycles = fmean([longest_scan_cycles(row, config.slots, config) for row in timed] or [0])
         score = self.record.score(self.samples, events["label"])
         return events, Outcome(score, len(events), cycles * len(events))

@@ -150,7 +150,7 @@
 #define BW_UNIT 16
 #define BW_SUM_BITS 14
 #define BW_SLOTS 32
-#define BW_PES 8
+#define BW_PES 4
 #define BW_LEADS 1
 
 /* The monitor: thresholds of rhythm; lengths are in samples */

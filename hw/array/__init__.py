@@ -17,25 +17,34 @@ __all__: list[str] = []
 
 
 class DtwArray(wiring.Component):
-    """The distance from a query to each template in use, inside the query's band.
+    """The distances from a query to the templates that may be nearest, inside the query's band.
 
     The templates are spread over a chain of PEs. A token for each cell of the band moves one PE
     a clock, and each PE computes that cell for two of its templates. A pass serves
     2 · ``pes`` slots in two clocks a cell; passes and PEs beyond the slots in use are left out.
 
+    Every path of a pass starts with a *handicap*, just so large that its sum overflows when its
+    cost exceeds ``bound``. So the PEs need no comparators. Once a whole row has overflowed in
+    every lane, the pass is abandoned.
+
     Members
     -------
     query : In(stream of payloads.sample)
     radii : In(stream of payloads.radius)
-        n of each, the radii after the query.
+        n of each, the radii after the query and in n clocks in a row. The scan begins with
+        the first radius.
     loads : In(stream of Load)
         Taken from the end of one scan to the end of the next query.
     used : In(range(slots + 1))
+    watched : In(payloads.slot)
+        Its pass goes first, and the others follow in their order.
     step_penalty : In(penalty_bits)
-        Both steady from the first radius to the last candidate.
+        All three steady from the first radius to the last candidate.
+    bound : In(sum_bits)
+        Read for each pass, from one clock after the last candidate of the pass before.
     candidates : Out(stream of Candidate)
-        One for each slot in use, or a saturated one if there is none. A scan waits for
-        ``ready``, which must then stay high until the last.
+        One for each slot in use that is within ``bound`` and whose sum does not overflow, then
+        the word marked ``last``. A scan waits for ``ready``, which must stay high until then.
     scanning : Out(1)
     live, computing : Out(pes)
         The PEs that are switching, and those that complete a cell, for measurement.
@@ -50,7 +59,9 @@ class DtwArray(wiring.Component):
                 "radii": In(stream.Signature(payloads.radius(config))),
                 "loads": In(stream.Signature(payloads.Load(config))),
                 "used": In(range(config.slots + 1)),
+                "watched": In(payloads.slot(config)),
                 "step_penalty": In(config.penalty_bits),
+                "bound": In(config.sum_bits),
                 "candidates": Out(stream.Signature(payloads.Candidate(config))),
                 "scanning": Out(1),
                 "live": Out(config.pes),
@@ -71,7 +82,7 @@ class DtwArray(wiring.Component):
         wiring.connect(m, sequencer.tokens, chain[0].tokens_in)
         for nearer, further in pairwise(chain):
             wiring.connect(m, nearer.tokens_out, further.tokens_in)
-            wiring.connect(m, further.sums_out, nearer.sums_in)
+            m.d.comb += [nearer.sums_in.eq(further.sums_out), further.hope_in.eq(nearer.hope_out)]
         for position, element in enumerate(chain):
             m.submodules[f"element_{position}"] = element
             half = position % 2
@@ -85,30 +96,30 @@ class DtwArray(wiring.Component):
                 element.minus_penalty.eq(minus_penalty),
             ]
 
-        # The last PE in use may add the sum of an empty slot, which is dropped.
-        arrived, candidate = chain[0].sums_out, self.candidates.payload
-        count = Signal(range(config.slots + 1))
-        is_empty = self.used == 0
-        ends = self.candidates.valid & candidate.last
-        m.d.sync += self.candidates.valid.eq(0)
-        with m.If(~self.scanning):
-            m.d.sync += count.eq(0)
-        with m.Elif(arrived.valid & ~ends):
-            distance = arrived.payload.value + minus_penalty
-            m.d.sync += [
-                self.candidates.valid.eq(1),
-                candidate.distance.eq(Mux(arrived.payload.far | is_empty, -1, distance)),
-                candidate.slot.eq(count),
-                candidate.last.eq((count + 1 == self.used) | is_empty),
-                count.eq(count + 1),
-            ]
+        # The chain shifts inverted values, and the inverse of the handicap is the greatest sum
+        # that may survive: the bound with its one penalty, as far as that fits.
+        handicap, limit = Signal(config.sum_bits, reset_less=True), self.bound + self.step_penalty
+        with m.If(sequencer.priming):
+            m.d.sync += handicap.eq(Mux(limit[-1], 0, ~limit))
+        m.d.comb += chain[-1].sums_in.value.eq(~handicap)
+
+        # ~(~sum + handicap) is sum − handicap.
+        result, candidate = chain[0].sums_out, self.candidates.payload
+        survives = sequencer.collecting & ~result.far
+        m.d.sync += [
+            self.candidates.valid.eq(survives | sequencer.closing),
+            candidate.last.eq(sequencer.closing),
+            candidate.distance.eq(Mux(sequencer.collecting, ~(result.value + handicap), 0)),
+            candidate.slot.eq(Mux(sequencer.collecting, sequencer.slot, 0)),
+        ]
         m.d.comb += [
             sequencer.used.eq(self.used),
+            sequencer.watched.eq(self.watched),
             sequencer.start.eq(self.candidates.ready),
-            sequencer.finish.eq(ends),
+            sequencer.hope.eq(chain[-1].hope_out),
             self.scanning.eq(sequencer.scanning),
             self.live.eq(Cat(element.live for element in chain)),
             self.computing.eq(Cat(element.computing for element in chain)),
-            self.idle.eq(sequencer.idle & ~self.live.any()),
+            self.idle.eq(sequencer.idle & ~self.live.any() & ~self.candidates.valid),
         ]
         return m

@@ -26,9 +26,14 @@ class Element(wiring.Component):
     tokens_in : In(stream of Token)
     tokens_out : Out(stream of Token)
         One clock later.
-    sums_in : In(stream of Sum)
-    sums_out : Out(stream of Sum)
-        Final sums travel back against the tokens, and so reach the head in the order of slots.
+    sums_in : In(Sum)
+    sums_out : Out(Sum)
+        Between passes, the diagonal's registers form a shift register towards the head of the
+        chain. It takes the results out in the order of the lanes, and brings the next handicap
+        in as the diagonal neighbour of cell (0, 0). Values are inverted, and without the penalty.
+    hope_in : In(1)
+    hope_out : Out(1)
+        This PE completes a cell that is not ``far``, or one before it did for the same token.
     differences, cost, live
         To and from this PE's half of a :class:`CostPair`.
     minus_penalty : In(sum_bits)
@@ -39,13 +44,14 @@ class Element(wiring.Component):
     def __init__(self, config: Config, position: int) -> None:
         self._config, self._position = config, position
         tokens = stream.Signature(Token(config), always_ready=True)
-        sums = stream.Signature(Sum(config), always_ready=True)
         super().__init__(
             {
                 "tokens_in": In(tokens),
                 "tokens_out": Out(tokens),
-                "sums_in": In(sums),
-                "sums_out": Out(sums),
+                "sums_in": In(Sum(config)),
+                "sums_out": Out(Sum(config)),
+                "hope_in": In(1),
+                "hope_out": Out(1),
                 "differences": Out(differences(config)),
                 "cost": In(cost_bits(config)),
                 "live": Out(1),
@@ -60,7 +66,7 @@ class Element(wiring.Component):
         m.d.sync += self.live.eq(self.tokens_in.valid)
         with m.If(self.tokens_in.valid):
             m.d.sync += token.eq(self.tokens_in.payload)
-        passes_on = lookup(token.reach, (x > self._position for x in range(config.pes)))
+        passes_on = lookup(token.reach, (x // 2 > self._position for x in range(config.lanes)))
         m.d.comb += [
             self.tokens_out.payload.eq(token),
             self.tokens_out.valid.eq(self.live & passes_on),
@@ -70,12 +76,12 @@ class Element(wiring.Component):
         too_different = self._subtract(m, token)
         latest = self._accumulate(m, token, too_different)
 
-        result = Signal(Sum(config), reset_less=True)
-        finishes = self.live & token.final
-        m.d.comb += self.sums_out.payload.eq(result)
-        m.d.sync += self.sums_out.valid.eq(finishes | self.sums_in.valid)
-        with m.If(finishes | self.sums_in.valid):
-            m.d.sync += result.eq(Mux(self.sums_in.valid, self.sums_in.payload, latest))
+        # An empty lane computes on whatever its RAM holds, which must not keep a pass alive.
+        has_two = lookup(token.reach, (x > 2 * self._position for x in range(config.lanes)))
+        is_in_use = ~token.address[0] | has_two
+        hope_before = Signal(reset_less=True)
+        m.d.sync += hope_before.eq(self.hope_in)
+        m.d.comb += self.hope_out.eq(hope_before | (self.computing & is_in_use & ~latest.far))
         return m
 
     def _subtract(self, m: Module, token: Any) -> Value:
@@ -84,7 +90,7 @@ class Element(wiring.Component):
         m.submodules.templates = templates = scratch(len(token.sample), template_words(config))
         write, read = templates.write_port(), templates.read_port()
         m.d.comb += [
-            write.en.eq(self.live & token.load & (token.reach == self._position)),
+            write.en.eq(self.live & token.load & (token.reach[1:] == self._position)),
             write.addr.eq(token.address),
             write.data.eq(token.sample),
             read.en.eq(self.live & ~token.load),
@@ -135,12 +141,14 @@ class Element(wiring.Component):
             m.d.sync += [
                 delayed.value.eq(~(up + self.minus_penalty)),
                 delayed.far.eq(~up_exists),
-                diagonal.eq(delayed),
                 above.value.eq(upper.chosen),
                 above.far.eq(diagonal.far & ~has_up),
-                best.value.eq(Mux(token.origin, 0, least.chosen)),
-                best.far.eq((above.far & ~has_left & ~token.origin) | too_different),
+                best.value.eq(least.chosen),
+                best.far.eq((above.far & ~has_left) | too_different),
                 latest.value.eq(total),
                 latest.far.eq(best.far | total[bits] | self.cost[bits:].any()),
             ]
+        shifts = ~self.live | token.origin
+        m.d.sync += diagonal.eq(Mux(shifts, self.sums_in, delayed))
+        m.d.comb += self.sums_out.eq(diagonal)
         return latest

@@ -31,36 +31,39 @@ class Token(data.StructLayout):
 
     Clock 0
         ``address`` of the template's sample, bit 0 choosing the template; ``read``, the column
-        to fetch from the previous row.
+        to fetch from the previous row; ``origin``, for cell (0, 0).
     Clock 1
         ``sample``, the query's, inverted; ``in_band``, whether the fetched sum exists;
         ``use_up``, whether it is this cell's upper neighbour. Either way it is the diagonal
         neighbour of the next cell.
     Clock 2
-        ``use_left``; ``origin``, for cell (0, 0).
+        ``use_left``.
     Clock 4
-        ``is_cell`` and ``write``, the column to keep the sum at; ``final``, for the last cell.
+        ``is_cell`` and ``write``, the column to keep the sum at.
 
-    ``reach`` is the last PE to get the token. With ``load``, that PE stores ``sample`` at
-    ``address``.
+    ``reach`` is the last lane in use, where PE k has the lanes 2k and 2k + 1. The token goes no
+    further than that lane's PE. With ``load``, that PE stores ``sample`` at ``address``.
     """
 
     def __init__(self, config: Config) -> None:
-        flags = ("in_band", "use_up", "use_left", "origin", "is_cell", "final", "load")
+        flags = ("in_band", "use_up", "use_left", "origin", "is_cell", "load")
         super().__init__(
             {
                 "address": range(template_words(config)),
                 "read": row_bits(config),
                 "write": row_bits(config),
                 "sample": config.sample_bits * config.leads,
-                "reach": range(config.pes),
+                "reach": range(config.lanes),
                 **dict.fromkeys(flags, 1),
             }
         )
 
 
 class Sum(data.StructLayout):
-    """A path's cost plus one step penalty. Once ``far`` is set, ``value`` means nothing."""
+    """A path's cost plus the handicap and one step penalty.
+
+    Once ``far`` is set, ``value`` means nothing.
+    """
 
     def __init__(self, config: Config) -> None:
         super().__init__({"value": config.sum_bits, "far": 1})

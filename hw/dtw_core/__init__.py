@@ -35,12 +35,14 @@ class DtwCore(wiring.Component):
         for port, signals in inputs.items():
             members |= {f"{port}_{name}": In(bits) for name, bits in signals.items()}
             members |= {f"{port}_tvalid": In(1), f"{port}_tready": Out(1)}
-        for name, bits in {"tdata": RESULT.size, "tuser": STATUS.size, "tvalid": 1}.items():
+        result = {"tdata": RESULT.size, "tuser": STATUS.size, "tlast": 1, "tvalid": 1}
+        for name, bits in result.items():
             members[f"m_axis_result_{name}"] = Out(bits)
         members |= {
             "m_axis_result_tready": In(1),
             "templates": Out(range(config.slots + 1)),
             "bad_template": Out(1),
+            "tied": Out(1),
         }
         super().__init__(members)
 
@@ -117,6 +119,8 @@ class DtwCore(wiring.Component):
             matcher.used.eq(self.templates),
             result.distance.eq(match.distance),
             result.slot.eq(match.slot),
+            self.m_axis_result_tlast.eq(1),  # each result is a packet
+            self.tied.eq(matcher.tied),
             status.wrong_length.eq(wrong_length),
             status.empty_bank.eq(self.templates == 0),
         ]

@@ -49,7 +49,7 @@ class Config:
     sum_bits: int = 14
     """Width of a distance."""
     slots: int = 32
-    pes: int = 8
+    pes: int = 4
     leads: int = 1
     """More than one lead is for the stand-alone DTW core only."""
 
@@ -76,9 +76,6 @@ class Config:
                 raise ValueError(
                     f"{field.name} must be a whole number from {low} to {high}, not {value!r}."
                 )
-        if self.pes > 2 * self.beat_samples:
-            # The results of one pass must leave the array before those of the next arise.
-            raise ValueError(f"pes must be at most twice beat_samples, not {self.pes}.")
         if self.unit > self.sample_max:
             raise ValueError(
                 f"unit {self.unit} does not fit in {self.sample_bits} bits: "
@@ -114,9 +111,14 @@ class Config:
         return min(2 * self.unit.bit_length() - 2, self.sum_bits - 1) or 1
 
     @property
+    def lanes(self) -> int:
+        """How many templates one pass serves."""
+        return self.pes * TEMPLATES_IN_FLIGHT
+
+    @property
     def passes(self) -> int:
         """How often a query runs down the array to meet a full bank."""
-        return -(-self.slots // (self.pes * TEMPLATES_IN_FLIGHT))
+        return -(-self.slots // self.lanes)
 
 
 PAPERS = Config(beat_samples=300, decimation=1, entropy_window=36, max_radius=45, sum_bits=15)

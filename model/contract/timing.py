@@ -1,6 +1,7 @@
-"""The lengths and delays of the filter and the detector, in samples."""
+"""The delays of the filter and the detector, in samples, and of the matcher, in cycles."""
 
 from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.tables import entropy_bits
 
 SHARPEN_LAG = 3
 """The spacing of the taps that restore what the two moving sums take from 15 to 30 Hz."""
@@ -35,3 +36,25 @@ R_REACH = 12
 def flush_samples(config: Config) -> int:
     """This many GAP words release every beat that the detector still holds."""
     return 2 * ENVELOPE_DELAY + WAIT_SAMPLES + LOOK_AHEAD_SAMPLES + 1
+
+
+def priming_cycles(config: Config) -> int:
+    """Before a pass: a clock to compute its handicap, and one for each PE to shift it in."""
+    return 1 + config.pes
+
+
+def abandon_cycles(config: Config) -> int:
+    """A walk goes on so long after a row that is lost.
+
+    The row's last cell takes five clocks to its sum in the first PE, and one more for each other
+    PE. The walk stops only between two cells.
+    """
+    return 4 + config.pes + config.pes % 2
+
+
+def around_scan_cycles(config: Config) -> int:
+    """The stand-alone core's clocks from a query's last sample to its result, less the scan."""
+    sliding = 2 * (config.beat_samples + config.window_samples - 1)
+    dividing = config.bins.bit_length() + entropy_bits(config)  # for the bins, and for the mean
+    registers_between = 14
+    return sliding + dividing + registers_between

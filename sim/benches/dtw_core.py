@@ -14,7 +14,7 @@ from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStream
 from numpy.typing import NDArray
 
 from beatwarp.hw.dtw_core.ports import RESULT, SETTINGS, STATUS, lane_bits
-from beatwarp.model.matcher import nearest_templates
+from beatwarp.model.matcher import ask_model
 from beatwarp.sim.bench import PERIOD_NS, load_case
 from beatwarp.sim.packing import pack
 
@@ -76,7 +76,7 @@ class Host:
             slot, distance = np.array([[0], [self.config.distance_max]])
             if self.bank:
                 bank, framed = np.array(list(self.bank.values())), self._framed(query)[None]
-                slot, distance = nearest_templates(framed, bank, self.config, self.settings)
+                slot, distance, *_ = ask_model(framed, bank, self.config, self.settings)
             result = await self.results.recv()
             assert list(result.tdata) == [pack(RESULT, slot=slot[0], distance=distance[0])]
             is_wrong = len(query) != self.config.beat_samples

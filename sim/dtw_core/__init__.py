@@ -2,7 +2,6 @@
 
 import ctypes
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,24 +11,11 @@ from beatwarp.hw.dtw_core.ports import RESULT, SETTINGS, lane_bits
 from beatwarp.hw.dtw_core.verilog import TOP, core_verilog
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
+from beatwarp.model.matcher import Answers
 from beatwarp.sim.packing import NEUTRAL, pack
 from beatwarp.sim.verilator import compile_model
 
 __all__: list[str] = []
-
-
-class Answers(NamedTuple):
-    slots: NDArray[np.int64]
-    distances: NDArray[np.int64]
-    cycles: NDArray[np.int64]
-    """From a query's first sample to its result."""
-
-
-def nearest_templates(
-    queries: NDArray[np.int16], templates: NDArray[np.int16], config: Config, settings: Settings
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The nearest slot and its distance. Series are (count, n) or (count, n, leads)."""
-    return ask_core(queries, templates, config, settings)[:2]
 
 
 def ask_core(
@@ -40,7 +26,7 @@ def ask_core(
     *,
     stall: float = 0.0,
 ) -> Answers:
-    """``stall`` is the chance that either side waits in a cycle."""
+    """As ``ask_model``. ``stall`` is the chance that either side waits in a cycle."""
     series = config.beat_samples * config.leads
     if len(templates) > config.slots or {x[:1].size for x in (queries, templates)} - {0, series}:
         raise ValueError("The series do not fit this configuration.")
@@ -54,7 +40,7 @@ def ask_core(
     scan.restype = ctypes.c_bool
 
     lane_bytes, registers = lane_bits(config) // 8, settings.registers(config)
-    answers = np.zeros((len(queries), 2), np.int64)
+    answers = np.zeros((len(queries), 3), np.int64)
     finished = scan(
         *(lane_bytes * config.leads, config.beat_samples),
         pack(SETTINGS, **{name: registers[name] for name in SETTINGS.members}),
@@ -64,4 +50,4 @@ def ask_core(
     )
     if not finished:
         raise BeatwarpError("The simulated core hangs: please report this with its configuration.")
-    return Answers(*np.divmod(answers[:, 0], 1 << RESULT["slot"].offset), answers[:, 1])
+    return Answers(*np.divmod(answers[:, 0], 1 << RESULT["slot"].offset), *answers[:, 1:].T)

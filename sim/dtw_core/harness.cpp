@@ -31,20 +31,21 @@ class Core {
                 top_.s_axis_template_tvalid, top_.s_axis_template_tready);
   }
 
-  // Gives the result's word, then the cycles from the query's first word to it.
+  // Gives the result's word, the cycles from the query's last word to it, and `tied`.
   bool ask(const uint8_t* series, uint64_t* answer) {
-    const uint64_t start = cycles_;
     if (!send(series, &top_.s_axis_query_tdata, top_.s_axis_query_tlast, top_.s_axis_query_tvalid,
               top_.s_axis_query_tready)) {
       return false;
     }
+    const uint64_t start = cycles_ - 1;  // the cycle that took the last word
     while (!top_.m_axis_result_tvalid) {
       if (cycles_ - start > kHangCycles) return false;
       cycle(top_.aresetn);
     }
+    answer[1] = cycles_ - start;
     pause();
     answer[0] = top_.m_axis_result_tdata;
-    answer[1] = cycles_ - start;
+    answer[2] = top_.tied;
     return transfer(top_.m_axis_result_tready, top_.m_axis_result_tvalid);
   }
 
@@ -101,7 +102,7 @@ class Core {
 
 }  // namespace
 
-// Fills two words of `answers` for each query. False if the core hangs.
+// Fills three words of `answers` for each query. False if the core hangs.
 extern "C" bool scan(int word_bytes, int length, uint64_t settings, const uint8_t* templates,
                      int slots, const uint8_t* queries, int count, uint64_t* answers,
                      double stall) {
@@ -110,7 +111,7 @@ extern "C" bool scan(int word_bytes, int length, uint64_t settings, const uint8_
   bool alive = core.set(settings);
   for (int i = 0; alive && i < slots; i++) alive = core.load(i, templates + i * series_bytes);
   for (int i = 0; alive && i < count; i++) {
-    alive = core.ask(queries + i * series_bytes, answers + 2 * i);
+    alive = core.ask(queries + i * series_bytes, answers + 3 * i);
   }
   return alive;
 }

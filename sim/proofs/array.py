@@ -1,7 +1,9 @@
-"""A PE's sum never wraps, and the array computes the recurrence."""
+"""A PE's sum never wraps, and the array computes the recurrence and abandons no winner."""
 
+from itertools import product
 from typing import Any
 
+import numpy as np
 from amaranth import Array, Const, Mux, Signal, Value
 
 from beatwarp.hw import payloads
@@ -9,6 +11,7 @@ from beatwarp.hw.array import DtwArray
 from beatwarp.hw.array.cost import CostPair
 from beatwarp.hw.array.element import Element
 from beatwarp.hw.array.token import Sum
+from beatwarp.model.array import longest_scan_cycles
 from beatwarp.model.contract.config import TEMPLATES_IN_FLIGHT, Config
 from beatwarp.sim.proofs.bench import Bench
 
@@ -48,7 +51,10 @@ def sum_never_wraps(config: Config) -> Bench:
 
 
 def recurrence(config: Config, slot: int) -> Bench:
-    """One scan of a full bank gives a candidate for each slot, and the distance of ``slot``."""
+    """A scan of a full bank gives the distance of ``slot`` if and only if it is within the bound.
+
+    So a pass is never abandoned while that slot can win, whatever the other lanes hold.
+    """
     b, n = Bench(dut := DtwArray(config), resets=False), config.beat_samples
     b.undefined, b.small_memories = ["templates", "row", "rows"], True
     query, template = (
@@ -57,8 +63,10 @@ def recurrence(config: Config, slot: int) -> Bench:
     )
     radii = [b.constant(payloads.radius(config), f"radius_{i}") for i in range(n)]
     penalty = b.constant(config.penalty_bits, "penalty")
-    used = config.slots
-    b.drive(dut.used, used)
+    bound = b.constant(config.sum_bits, "bound")
+    b.drive(dut.used, config.slots)
+    b.drive(dut.watched, 0)
+    b.drive(dut.bound, bound)
     b.drive(dut.step_penalty, penalty)
     b.drive(dut.candidates.ready, 1)
 
@@ -71,26 +79,31 @@ def recurrence(config: Config, slot: int) -> Bench:
         b.drive(port.payload, Array(values)[_feed(b, port, n)])
 
     cells = _matrix(b, query, template, radii, penalty, config.distance_max + 1)
-    _check_each_cell(b, dut, cells, radii, slot, penalty, config)
-    saturates = cells[-1][-1] + penalty > config.distance_max
-    wanted = Mux(saturates, config.distance_max, cells[-1][-1])
+    top, distance = config.distance_max, cells[-1][-1]
+    handicap = Mux(bound + penalty > top, 0, top - bound - penalty)
+    _check_each_cell(b, dut, cells, radii, slot, b.named(penalty + handicap, "extra"), config)
+    is_within = (distance <= bound) & (distance + penalty <= top)
     found, valid = dut.candidates.payload, dut.candidates.valid
-    given = b.count(valid, config.slots, "given")
-    b.holds((found.slot == given) & (given < used) & (found.last == (given + 1 == used)), valid)
-    b.holds(found.distance == wanted, when=valid & (found.slot == slot))
+    is_ours, closes = valid & ~found.last & (found.slot == slot), valid & found.last
+    given, closed = b.count(is_ours, 1, "given"), b.count(closes, 1, "closed")
+    b.holds(is_within & (found.distance == distance) & ~given, when=is_ours)
+    b.holds(given == is_within, when=closes)
+    b.holds(~valid, when=closed)
     last = scan_depth(config) - 1
-    b.holds(given == used, when=b.count(1, last, "now") == last)
+    b.holds(closed, when=b.count(1, last, "now") == last)
 
-    is_done = given == used
-    b.cover(is_done & saturates)
-    b.cover(is_done & ~saturates & (radii[1] == 2) & (radii[2] == 0) & (penalty != 0))
+    stops_early = b.inner("sequencer.lookout.lost") & ~b.inner("sequencer.walker.is_outside")
+    b.cover(closed & b.count(stops_early, 1, "abandoned") & (distance < top))
+    b.cover(closed & given & (distance == bound) & (bound != 0))
+    b.cover(closed & given & (radii[1] == 2) & (radii[2] == 0) & (penalty != 0))
     return b
 
 
 def scan_depth(config: Config) -> int:
-    """Clocks enough to take the inputs and to scan a full bank with the widest band."""
+    """Clocks enough to take the inputs and to scan a full bank with the slowest band."""
     n = config.beat_samples
-    return 2 * n + config.passes * TEMPLATES_IN_FLIGHT * n * (n + 1) + config.slots + 5
+    bands = product(range(n), repeat=n)
+    return n + 4 + max(longest_scan_cycles(np.array(x), config.slots, config) for x in bands)
 
 
 def _feed(b: Bench, port: Any, length: int) -> Value:
@@ -134,16 +147,19 @@ def _check_each_cell(
     cells: list[list[Value]],
     radii: list[Signal],
     slot: int,
-    penalty: Value,
+    extra: Value,
     config: Config,
 ) -> None:
-    """The slot's PE completes the band's cells in order. These steps also guide the solver."""
+    """The slot's PE completes the band's cells in order, each with ``extra`` added.
+
+    These steps also guide the solver.
+    """
     m, n = b.m, config.beat_samples
     pair, its_turn = divmod(slot, TEMPLATES_IN_FLIGHT)
     its_pass, position = divmod(pair, config.pes)
     latest, computes = Sum(config)(b.inner(f"element_{position}.latest")), dut.computing[position]
 
-    second, this_pass = Signal(), Signal(range(config.passes + 1))
+    second, this_pass = Signal(), b.inner("sequencer.passes_done")
     i, j = Signal(range(n)), Signal(range(n))
     reach, next_reach = Array(radii)[i], Array(radii[1:] + radii[:1])[i]
     with m.If(computes):
@@ -153,9 +169,9 @@ def _check_each_cell(
             m.d.sync += j.eq(j + 1)
         with m.Elif(i < n - 1):
             m.d.sync += [i.eq(i + 1), j.eq(Mux(next_reach > i, 0, i + 1 - next_reach))]
-        with m.Else():
-            m.d.sync += [i.eq(0), j.eq(0), this_pass.eq(this_pass + 1)]
+    with m.If(b.inner("sequencer.priming")):
+        m.d.sync += [i.eq(0), j.eq(0)]
 
-    wanted = b.named(Array(Array(row) for row in cells)[i][j] + penalty, "wanted")
+    wanted = b.named(Array(Array(row) for row in cells)[i][j] + extra, "wanted")
     is_ours = computes & (second == its_turn) & (this_pass == its_pass)
     b.holds(Mux(wanted > config.distance_max, latest.far, latest.as_value() == wanted), is_ours)

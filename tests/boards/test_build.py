@@ -30,7 +30,7 @@ def test_the_icebreaker_holds_eight_pes_at_24_mhz(tmp_path, seed):
     result = built(tmp_path, "icebreaker", "--seed", str(seed))
     assert result["logic_cells"] <= ICEBREAKER_LOGIC_CELLS <= 0.9 * 5280
     assert result["fmax_mhz"] >= 24 and result["clock_mhz"] == 12
-    assert result["config"]["pes"] == 8 and result["single_port_rams"] == 4
+    assert result["config"]["pes"] == 4 and result["single_port_rams"] == 4
 
 
 @SLOW

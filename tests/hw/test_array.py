@@ -43,7 +43,7 @@ def test_array_equals_model_in_distances_and_cycles(name):
     ]
     scans = [
         (queries[index], bands[index % 7].astype(np.int16), counts[index * 3 // 2 % 7],
-         penalties[index % 3])
+         penalties[index % 3], (index * 11 - 1) % config.slots)
         for index in range(7 if n > 100 else 14 if n > 50 else 60)
     ]  # fmt: skip
     covers = None if name == "default" else ()

@@ -12,7 +12,7 @@ from beatwarp.configuration import save_configuration
 from beatwarp.export import TOP
 from beatwarp.model.contract.config import PAPERS, Config
 from beatwarp.model.contract.settings import Settings
-from beatwarp.model.matcher import nearest_templates
+from beatwarp.model.matcher import ask_model
 from beatwarp.sim.bench import run_bench
 from beatwarp.sim.dtw_core import ask_core
 from tests.beats import mixed_beats, real_beats
@@ -37,9 +37,8 @@ def test_exported_file_equals_model_on_axi_streams(simulator, tmp_path, need_pro
 
 def assert_equals_model(queries, templates, config, settings):
     answers = ask_core(queries, templates, config, settings, stall=0.3)
-    slots, distances = nearest_templates(queries, templates, config, settings)
-    assert np.array_equal(answers.slots, slots) and np.array_equal(answers.distances, distances)
-    assert len(set(slots)) > 2 and distances.max() < config.distance_max
+    np.testing.assert_array_equal(answers, ask_model(queries, templates, config, settings))
+    assert len(set(answers.slots)) > 2 and answers.distances.max() < config.distance_max
     return answers
 
 

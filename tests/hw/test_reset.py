@@ -82,10 +82,11 @@ def test_band():
 
 
 def test_array():
-    """In "ready" the array is stalled: it waits for the receiver of its candidates."""
-    moments = states("query radii ready scan drain", "sequencer.fsm_state") | taking("loads")
+    """In "wait" the array is stalled: it waits for the receiver of its candidates."""
+    moments = states("wait prime close walk collect", "sequencer.fsm_state") | taking("loads")
+    moments |= taking("query", "radii")
     beats, radii = real_beats(CONFIG, 4), np.full(CONFIG.beat_samples, 2, np.int16)
-    scans = [(beats[3], radii, 3, 26)]
+    scans = [(beats[3], radii, 3, 26, 0)]
     check(DtwArray(CONFIG), "array", moments, templates=beats[:3], scans=scans, stall=0)
 
 

@@ -8,6 +8,7 @@ import textwrap
 import pytest
 
 from beatwarp.hw.array.element import Element
+from beatwarp.hw.array.lookout import Lookout
 from beatwarp.hw.band import Band
 from beatwarp.hw.crossing import Crossing
 from beatwarp.hw.engine import Engine
@@ -26,6 +27,7 @@ FAULTS = {
     "sum_never_wraps": (Element._accumulate, " | total[bits]", ""),
     "band_limits_tiny": (Band.elaborate, "Mux(reach[-1], 0, reach)", "reach"),
     "recurrence": (Element._accumulate, "up + self.minus_penalty", "up"),
+    "recurrence abandons": (Lookout.elaborate, " & ~had_hope", ""),
 }
 # A trace to these faults is long, and without one the solver only says that the induction fails.
 DEEP = {"band_limits_tiny": 24, "sum_never_wraps": 12, "histogram_level": 8}
@@ -61,6 +63,6 @@ def plant(monkeypatch, method, old, new):
 @pytest.mark.parametrize("name", cases(FAULTS, {"crossing", "sum_never_wraps"}))
 def test_a_planted_fault_gives_a_counterexample(name, tmp_path, monkeypatch):
     plant(monkeypatch, *FAULTS[name])
-    proof = PROOFS[name]
+    proof = PROOFS[name.split()[0]]
     result = proof._replace(mode="bmc", depth=DEEP.get(name, proof.depth)).check(tmp_path)
     assert result.verdict == "FAIL" and result.traces, result.log

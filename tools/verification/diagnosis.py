@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beatwarp.errors import BeatwarpError
-from beatwarp.hw.payloads import Candidate, Load, Match
+from beatwarp.hw.payloads import Load, Match
 from beatwarp.hw.window import REPLAYS
-from beatwarp.model.array import scan
+from beatwarp.model.array import run_passes
 from beatwarp.model.bank import Bank
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.bank import template_fraction_bits
@@ -21,7 +21,7 @@ from beatwarp.model.contract.messages import EVENT_INFO
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.nearest import nearest
 from beatwarp.sim.chip.probed import PROBES, ProbedChip
-from beatwarp.sim.packing import filtered_words, pack
+from beatwarp.sim.packing import candidate_words, filtered_words, pack
 
 _CHUNK_SAMPLES = 512
 
@@ -84,12 +84,10 @@ class _Expected:
     def _scan(self, beat: NDArray[np.int16], radii: NDArray[np.int16]) -> tuple[list[int], int]:
         config, registers, most = self._config, self._bank.registers, self._config.distance_max
         used, penalty = registers["used"], registers["step_penalty"]
-        distances = scan(beat.reshape(-1, 1), radii, self._templates, penalty, most)
-        candidates = [
-            pack(Candidate(config), distance=distance, slot=slot, last=slot >= used - 1)
-            for slot, distance in enumerate(distances[:used] if used else [most])
-        ]
-        slot, least, watched = nearest(distances, used, registers["dominant"], most)
+        query, in_use = beat.reshape(-1, 1), np.ascontiguousarray(self._templates[:, :, :used])
+        passes = run_passes(query, radii, in_use, penalty, config, registers["dominant"])
+        candidates = candidate_words(passes.candidates, config)
+        slot, least, watched = nearest(passes.distances, used, registers["dominant"], most)
         return candidates, pack(Match(config), slot=slot, distance=least, watched=watched)
 
     def _load(self, slot: int) -> list[int]:

@@ -8,7 +8,7 @@ from beatwarp import Config, Settings
 from beatwarp.analysis import analyse_recording
 from beatwarp.configuration import load_configuration, save_configuration
 from beatwarp.evaluation.database import open_database
-from beatwarp.model.array import scan_cycles
+from beatwarp.model.array import longest_scan_cycles
 from beatwarp.tuning.patients import group_by_patient
 from beatwarp.tuning.replay import Candidate, Replay
 from beatwarp.tuning.results import parameters
@@ -39,7 +39,7 @@ def test_a_replay_gives_the_events_of_the_whole_chip(replays, w_min, w_max):
     whole = analyse_recording(replays[0].record.recording, config=config, settings=settings)
     events, outcome = replays[0].run(Candidate(config, settings))
     np.testing.assert_array_equal(events, whole.events)
-    low, high = (scan_cycles(np.full(96, w), config.slots, config) for w in (w_min, w_max))
+    low, high = (longest_scan_cycles(np.full(96, w), config.slots, config) for w in (w_min, w_max))
     assert low <= outcome.cycles <= high
 
 
