@@ -9,8 +9,18 @@ if TYPE_CHECKING:
     from beatwarp.model.contract.config import Config
     from beatwarp.model.contract.settings import Settings
     from beatwarp.model.definitions import distances, entropy_band, nearest
+    from beatwarp.rhythm import fibrillation
 
-__all__ = ["BeatwarpError", "Config", "Settings", "analyse", "distances", "entropy_band", "nearest"]
+__all__ = [
+    "BeatwarpError",
+    "Config",
+    "Settings",
+    "analyse",
+    "distances",
+    "entropy_band",
+    "fibrillation",
+    "nearest",
+]
 
 # Imported on first use, so that `beatwarp --help` does not wait for Numba.
 _HOMES = {
@@ -20,6 +30,7 @@ _HOMES = {
     "analyse": ".analysis",
     "distances": ".model.definitions",
     "entropy_band": ".model.definitions",
+    "fibrillation": ".rhythm",
     "nearest": ".model.definitions",
 }
 

@@ -13,10 +13,13 @@ def evaluate(records: Iterable[AnnotatedRecord], config: Config, settings: Setti
     """Each record starts with an empty bank, and the analyser sees none of its annotations."""
     scores = []
     for record in records:
-        beats = analyse_recording(record.recording, config=config, settings=settings).beats
+        analysis = analyse_recording(record.recording, config=config, settings=settings)
+        beats, rhythms = analysis.beats, analysis.rhythms
         live, second_look = (
             record.score(beats.sample, labels) for labels in (beats.live_label, beats.label)
         )
+        af, vf = (analysis.signal.input_sample(spans) for spans in (rhythms.af, rhythms.vf))
+        episodes = record.score_episodes(beats.sample, beats.label, af, vf)
         lead, paced = record.recording.lead, record.reference.paced
-        scores.append(RecordScore(record.name, lead, paced, live, second_look))
+        scores.append(RecordScore(record.name, lead, paced, live, second_look, episodes))
     return Results(scores)

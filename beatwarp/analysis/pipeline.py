@@ -15,6 +15,7 @@ from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
 from beatwarp.recordings import Recording, chip_samples
 from beatwarp.recordings.conversion import ecg_samples
+from beatwarp.rhythm import find_rhythms, relabelled, rhythm_column
 from beatwarp.second_look import FamilyLabels, second_look
 
 
@@ -62,17 +63,21 @@ def analyse_recording(
     examples = bank.examples if bank else None
     others = (chip_samples(lead).words for lead in recording.other_leads())
     verdict = second_look(events, signal.words, examples=examples, other_leads=others)
-    samples = signal.input_sample(events["sample"])
+    centres = events["sample"]
+    rhythms = find_rhythms(signal.words, centres, verdict.label, events["after_gap"])
+    family, label = relabelled(rhythms, centres, verdict.family, verdict.label)
+    samples = signal.input_sample(centres)
     beats = Beats(
         sample=samples,
         time_s=samples / recording.fs,
         live_label=LETTERS[events["label"]],
-        label=LETTERS[labels.apply(verdict.family, verdict.label) if labels else verdict.label],
-        family=verdict.family,
+        label=LETTERS[labels.apply(family, label) if labels else label],
+        family=family,
         distance=events["distance"].copy(),
+        rhythm=rhythm_column(rhythms, centres),
     )
     counted: dict[str, Any] = {"backend": "model"}
     if backend:
         # `stream` has raised at the first mismatch, if there was one.
         counted = {"backend": backend.name, "mismatches": 0, **backend.figures()}
-    return Analysis(beats, events, signal, recording, config, settings, bank, counted)
+    return Analysis(beats, events, signal, recording, config, settings, bank, counted, rhythms)

@@ -1,5 +1,6 @@
 """The files of ``beatwarp run``."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -7,8 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from beatwarp.beats import LETTERS, Analysis
+from beatwarp.beats.spans import as_spans
+from beatwarp.model.rhythm import Episode
 from beatwarp.output import results_folder, write_annotations, write_csv, write_json
-from beatwarp.output.annotations import ANNOTATOR
+from beatwarp.output.annotations import ANNOTATOR, rhythm_marks
+from beatwarp.recordings import ChipSignal
+from beatwarp.rhythm import rhythm_figures
 
 if TYPE_CHECKING:
     from beatwarp.waves import Waves
@@ -20,22 +25,57 @@ VERSION = 1
 def write_results(analysis: Analysis, out: str | Path) -> dict[str, Any]:
     """Writes all files into ``out``, or none. Gives the content of ``summary.json``."""
     # Imported here, so that `analyse` alone does not load them.
-    from beatwarp.report import REPORT, rhythm_figures, write_report
+    from beatwarp.report import REPORT, write_report
     from beatwarp.screening import screen
 
     beats, recording = analysis.beats, analysis.recording
     screening = screen(analysis)
-    waves, failures = _waves(analysis)
-    warnings = [*analysis.signal.warnings, *failures]
-    summary = summarise(analysis) | rhythm_figures(analysis, screening.noisy).summary()
+    waves, notes = _waves(analysis)
+    if (scale := analysis.signal.time_scale) != 1:
+        notes.append(
+            f"Episodes were judged as for a human heart {scale:g} times slower, which is untested "
+            "for fibrillation. pNN50, LF and HF have human limits, and are left out."
+        )
+    warnings = [*analysis.signal.warnings, *notes]
+    rhythm = rhythm_figures(analysis, screening.noisy)
+    summary = summarise(analysis) | rhythm.summary()
     summary |= {"noisy_s": screening.summary(recording.fs)["noisy_s"], "warnings": warnings}
     with results_folder(out) as draft:
         write_csv(draft / "beats.csv", beats | {"time_s": beats.time_s.round(6)})
-        annotations = draft / f"{recording.name}.{ANNOTATOR}"
-        write_annotations(annotations, beats.sample, beats.label, recording.fs)
+        write_csv(draft / "episodes.csv", episode_columns(rhythm.episodes, analysis.signal))
+        _write_marks(draft / f"{recording.name}.{ANNOTATOR}", analysis)
         write_json(draft / "summary.json", summary)
-        write_report(analysis, draft / REPORT, screening=screening, waves=waves, notes=failures)
+        write_report(analysis, draft / REPORT, screening=screening, waves=waves, notes=notes)
     return summary
+
+
+def episode_columns(episodes: Sequence[Episode], signal: ChipSignal) -> dict[str, Any]:
+    """Those of the flash log's table, in the input's own samples and time."""
+    spans = as_spans([(episode.start, episode.end) for episode in episodes])
+    start_samples, end_samples = signal.input_sample(spans.T)
+    start_s, end_s = signal.time_s(spans.T)
+    return {
+        "session": [1] * len(episodes),
+        "kind": [episode.kind.name.lower() for episode in episodes],
+        "start_sample": start_samples,
+        "end_sample": end_samples,
+        "start_s": start_s.round(3),
+        "duration_s": (end_s - start_s).round(3),
+        "beats": [episode.beats for episode in episodes],
+    }
+
+
+def _write_marks(path: Path, analysis: Analysis) -> None:
+    beats, rhythms = analysis.beats, analysis.rhythms
+    af, vf = (analysis.signal.input_sample(spans) for spans in (rhythms.af, rhythms.vf))
+    samples, symbols, aux = rhythm_marks(af, vf)
+    write_annotations(
+        path,
+        np.append(np.array(samples, np.int64), beats.sample),
+        symbols + beats.label.tolist(),
+        analysis.recording.fs,
+        aux=aux + [""] * len(beats.sample),
+    )
 
 
 def _waves(analysis: Analysis) -> tuple["Waves | None", list[str]]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beatwarp.bank_file import StoredBank
+from beatwarp.beats.rhythms import Rhythms
 from beatwarp.beats.table import Beats
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
@@ -28,3 +29,4 @@ class Analysis:
     """What the chip held at the start."""
     backend: dict[str, Any]
     """Its name under ``backend``, and what it counted."""
+    rhythms: Rhythms

@@ -11,6 +11,10 @@ LETTERS = np.array([label.name for label in Label])
 """Turns an array of labels into their letters."""
 
 
+def label_numbers(letters: NDArray[np.str_]) -> NDArray[np.int64]:
+    return np.select([letters == label.name for label in Label], list(Label))
+
+
 class Beats(dict[str, NDArray[Any]]):
     """The columns of ``beats.csv``, by key or as attributes. Each has one entry a beat."""
 
@@ -24,6 +28,8 @@ class Beats(dict[str, NDArray[Any]]):
     family: NDArray[np.int32]
     distance: NDArray[np.int32]
     """To the nearest template, in the chip's counts."""
+    rhythm: NDArray[np.str_]
+    """``af`` in atrial fibrillation, ``vf`` in ventricular fibrillation or flutter, or empty."""
 
     def __getattr__(self, name: str) -> NDArray[Any]:
         if name not in self:

@@ -7,10 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
+from beatwarp.beats.spans import Spans, as_spans
 from beatwarp.errors import BeatwarpError
 from beatwarp.evaluation import mitdb
+from beatwarp.evaluation.episodes import Agreement, score_af, score_runs, score_vf
 from beatwarp.evaluation.reference import Reference, read_reference
 from beatwarp.evaluation.scoring import LEARNING_S, WINDOW_S, Score, score
 from beatwarp.recordings import Recording, open_recording
@@ -28,7 +31,21 @@ class AnnotatedRecord:
     end_s: float
     """The scored stretch, in seconds from the start of the record."""
 
+    def score_episodes(
+        self, samples: NDArray[np.int64], labels: NDArray[np.str_], af: Spans, vf: Spans
+    ) -> dict[str, Agreement]:
+        """All in the input's samples. A record without reference beats has no runs to score."""
+        reference, recording = self.reference, self.recording
+        end = min(self.end_s * reference.fs, recording.first_sample + recording.samples)
+        scored = as_spans([min(round(self.start_s * reference.fs), end), end])
+        agreements = score_af(reference, af, scored) | score_vf(reference, vf, scored)
+        if len(reference.samples) and not reference.paced:
+            agreements |= score_runs(reference, samples, labels, vf, scored)
+        return agreements
+
     def score(self, samples: ArrayLike, labels: ArrayLike | None = None) -> Score:
+        if not len(self.reference.samples):
+            return Score()  # only its rhythms are marked
         return score(self.reference, samples, labels, start_s=self.start_s, end_s=self.end_s)
 
 
@@ -44,11 +61,14 @@ def open_database(
     learning_s: float = LEARNING_S,
     trim: bool = False,
     time_scale: float | None = None,
+    ec57_classes: bool = False,
+    rhythms_suffice: bool = False,
 ) -> tuple[list[AnnotatedRecord], list[str]]:
     """Opens every record of these folders, databases or single records. Also gives notes.
 
     ``records`` is "DS1", "DS2" or names with commas between. ``trim`` scores a record only from
     its first reference beat to its last. Any fault shows here, before a record is analysed.
+    A record that marks rhythms and no beats is left out, unless ``rhythms_suffice``.
     """
     if not 0 <= learning_s < math.inf:
         raise BeatwarpError(f"--learning is {learning_s:g}: give a time in seconds from 0 up.")
@@ -60,12 +80,17 @@ def open_database(
             path, lead=lead, fs=fs, start=start, seconds=seconds, time_scale=time_scale
         )
         reference = read_reference(recording, annotations)
+        if ec57_classes:
+            reference = reference.with_ec57_classes()
         span = recording.first_sample / recording.fs + learning_s, math.inf
         if trim and len(reference.samples):
             first, last = reference.samples[[0, -1]] / reference.fs
             span = max(span[0], first - WINDOW_S), last + WINDOW_S
         record = AnnotatedRecord(name, recording, reference, *span)
-        if len(reference.samples) and reference.samples[-1] >= span[0] * reference.fs:
+        last_mark = reference.samples[-1] if len(reference.samples) else -1
+        if rhythms_suffice and last_mark < 0 and len(reference.spans(*reference.rhythms)):
+            last_mark = recording.first_sample + recording.samples - 1
+        if last_mark >= span[0] * reference.fs:
             opened.append(record)
         else:
             empty.append(name)

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from beatwarp.evaluation.episodes import Agreement
 from beatwarp.evaluation.scoring import CLASSES, Counts, Score, shares_text
 from beatwarp.output import write_csv, write_json
 
@@ -20,6 +21,16 @@ STATISTICS = {
     "v_second_look": "V second look",
     "s_second_look": "S second look",
 }
+EPISODES = {
+    "af_episodes": "AF, episodes",
+    "af_seconds": "AF, seconds",
+    "vf_episodes": "VF, episodes",
+    "vf_seconds": "VF, seconds",
+    "v_couplet": "V couplets",
+    "v_short_run": "V runs of 3 to 5",
+    "v_long_run": "V runs of 6 or more",
+    "v_run": "V runs of 3 or more",
+}
 
 Table = list[list[str]]
 """Its first row is the header."""
@@ -31,6 +42,8 @@ class RecordScore(NamedTuple):
     paced: bool
     live: Score
     second_look: Score
+    episodes: dict[str, Agreement]
+    """Of the second look, by the keys of ``EPISODES``. What cannot be scored is absent."""
 
     def counts(self, statistic: str) -> Counts:
         """A paced record adds nothing to the statistics of labels."""
@@ -56,6 +69,17 @@ class Results:
 
     def confusion(self, stage: str) -> Score:
         return sum((getattr(r, stage) for r in self.records if not r.paced), Score())
+
+    def agreement(self, statistic: str) -> Agreement:
+        return sum((r.episodes.get(statistic, Agreement()) for r in self.records), Agreement())
+
+    def episode_table(self) -> Table:
+        rows = [["", "Reference", "Reported", "Se / +P"]]
+        for statistic, title in EPISODES.items():
+            gross = self.agreement(statistic)
+            totals = gross.found + gross.missed, gross.right + gross.false
+            rows.append([title, *(f"{total:,.0f}" for total in totals), str(gross)])
+        return rows
 
     def table(self) -> Table:
         """Se / +P of each record, then gross and average."""
@@ -83,10 +107,16 @@ class Results:
         records = [
             {"record": r.name, "lead": r.lead, "paced": r.paced}
             | _flat({s: _figures(r.counts(s)) for s in STATISTICS})
+            | _flat({s: _agreed(r.episodes.get(s, Agreement())) for s in EPISODES})
             for r in self.records
         ]
         gross = _flat({s: _figures(self.gross(s)) for s in STATISTICS})
+        gross |= _flat({s: _agreed(self.agreement(s)) for s in EPISODES})
         average = _flat({s: _shares(*self.average(s)) for s in STATISTICS})
+        for statistic in EPISODES:
+            each = [r.episodes.get(statistic, Agreement()) for r in self.records]
+            shares = _shares(_mean(x.se for x in each), _mean(x.ppv for x in each))
+            average |= _flat({statistic: shares})
         rows = [*records, {"record": "gross", **gross}, {"record": "average", **average}]
         write_csv(folder / "evaluation.csv", _columns(rows))
 
@@ -118,6 +148,11 @@ def _shares(se: float, ppv: float) -> dict[str, float]:
 
 def _figures(counts: Counts) -> dict[str, float]:
     return {**counts._asdict(), **_shares(counts.se, counts.ppv)}
+
+
+def _agreed(agreement: Agreement) -> dict[str, float]:
+    counts = {name: round(count, 3) for name, count in asdict(agreement).items()}
+    return counts | _shares(agreement.se, agreement.ppv)
 
 
 def _flat(groups: dict[str, dict[str, float]]) -> dict[str, Any]:

@@ -32,16 +32,16 @@ class Counts(NamedTuple):
     @property
     def se(self) -> float:
         """Sensitivity, in percent."""
-        return _percent(self.found, self.found + self.missed)
+        return percent(self.found, self.found + self.missed)
 
     @property
     def ppv(self) -> float:
         """Positive predictivity (+P), in percent."""
-        return _percent(self.found, self.found + self.false)
+        return percent(self.found, self.found + self.false)
 
     @property
     def f1(self) -> float:
-        return _percent(2 * self.found, 2 * self.found + self.missed + self.false)
+        return percent(2 * self.found, 2 * self.found + self.missed + self.false)
 
     def __str__(self) -> str:
         return shares_text(self.se, self.ppv)
@@ -146,5 +146,5 @@ def _class_numbers(labels: ArrayLike) -> NDArray[np.int64]:
     return numbers
 
 
-def _percent(part: int, whole: int) -> float:
+def percent(part: float, whole: float) -> float:
     return 100 * part / whole if whole else math.nan

@@ -7,7 +7,7 @@ from typing import Any
 
 from beatwarp.log.image import FlashLog, Record
 from beatwarp.model.contract.config import SAMPLE_RATE_HZ
-from beatwarp.model.contract.rhythm import Rhythm
+from beatwarp.model.contract.rhythm import LIVE_KINDS
 from beatwarp.output import results_folder, write_csv, write_json
 
 FORMAT = "beatwarp-log"
@@ -22,7 +22,7 @@ def write_log(log: FlashLog, out: str | Path) -> dict[str, Any]:
         "version": VERSION,
         "fs": SAMPLE_RATE_HZ,
         "sessions": len({record.session for record in log.records}),
-        "episodes": {kind.name.lower(): counts[kind] for kind in Rhythm},
+        "episodes": {kind.name.lower(): counts[kind] for kind in LIVE_KINDS},
         "families": len(log.bank.families) if log.bank else 0,
         "unreadable_records": log.unreadable,
         "missing_pages": log.missing_pages,

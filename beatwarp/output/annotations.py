@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 ANNOTATOR = "bw"
 """The extension of our annotation files."""
@@ -54,6 +54,24 @@ def write_annotations(
         if text:
             data += _text(text)
     Path(path).write_bytes(data + _word(0, 0))
+
+
+def rhythm_marks(
+    af: NDArray[np.int64], vf: NDArray[np.int64]
+) -> tuple[list[int], list[str], list[str]]:
+    """The samples, symbols and texts that mark episodes, each given as a first and a last sample.
+
+    ``epicmp`` and ``bxb`` know VF only by its brackets, and other tools only by its rhythm mark.
+    """
+    marks = []
+    for spans, rhythm in ((af, "(AFIB"), (vf, "(VF")):
+        # `epicmp` takes the time 0 for "no episode".
+        for first, last in spans.clip(min=1).tolist():
+            marks += [(first, True, "+", rhythm), (last, False, "+", "(N")]
+            if rhythm == "(VF":
+                marks += [(first, True, "[", ""), (last, False, "]", "")]
+    marks.sort()  # where two episodes meet, the end comes first
+    return [x[0] for x in marks], [x[2] for x in marks], [x[3] for x in marks]
 
 
 def _word(code: int, value: int) -> bytes:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from beatwarp.beats import label_numbers
 from beatwarp.model.contract import rhythm as limits
 from beatwarp.model.contract.config import COUNTS_PER_MV
 from beatwarp.recordings import ChipSignal
@@ -13,7 +14,7 @@ from beatwarp.report.ecg import gaps, pack_ecg, spread
 from beatwarp.report.gallery import pack_gallery
 from beatwarp.report.matches import pack_matches
 from beatwarp.report.packing import pack
-from beatwarp.report.rhythm import RhythmFigures, label_numbers, rhythm_figures
+from beatwarp.rhythm import RhythmFigures, rhythm_figures
 from beatwarp.screening import Screening
 from beatwarp.second_look import labels_file
 
@@ -31,7 +32,8 @@ def content(
     start_s = recording.first_sample / recording.fs
     rhythm, gallery = rhythm_figures(analysis, screening.noisy), pack_gallery(analysis)
     starts = np.searchsorted(samples, [episode.start for episode in rhythm.episodes])
-    notable = [*gallery["typical"], *starts[spread(len(starts))]]
+    starts = starts.clip(max=len(samples) - 1)  # lost signal may follow the last beat
+    notable = [*gallery["typical"], *starts[spread(len(starts) if len(samples) else 0)]]
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -81,7 +83,12 @@ def _rhythm(rhythm: RhythmFigures, first_beats: list[int], signal: ChipSignal) -
     return {
         "heart_rate_bpm": rhythm.summary()["heart_rate_bpm"],
         "episodes": [
-            (episode.kind.name.lower(), first, first + episode.beats - 1)
+            (
+                episode.kind.name.lower(),
+                first,
+                first + episode.beats - 1,
+                *signal.time_s([episode.start, episode.end]),
+            )
             for episode, first in zip(rhythm.episodes, first_beats, strict=True)
         ],
         "pause_s": limits.PAUSE_SAMPLES / signal.hz,

@@ -195,6 +195,9 @@
 #define BW_RHYTHM_COUPLET 3
 #define BW_RHYTHM_RUN 4
 #define BW_RHYTHM_BIGEMINY 5
+#define BW_RHYTHM_AF 6
+#define BW_RHYTHM_VF 7
+#define BW_RHYTHM_NO_SIGNAL 8
 
 /* Kinds of record: notes */
 #define BW_NOTE_STARTED 16

@@ -12,7 +12,13 @@ class Rhythm(IntEnum):
     COUPLET = 3
     RUN = 4
     BIGEMINY = 5
+    AF = 6
+    VF = 7
+    NO_SIGNAL = 8
 
+
+LIVE_KINDS = tuple(kind for kind in Rhythm if kind < Rhythm.AF)
+"""Those that the monitor finds. The others need the second look."""
 
 PAUSE_SAMPLES = 2 * SAMPLE_RATE_HZ
 """An RR interval of this or more is a pause. In a rate it counts as this."""

@@ -11,7 +11,7 @@ from beatwarp.model.contract.config import SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.frames import QUEUE_ENTRIES
 from beatwarp.model.contract.log import Note
 from beatwarp.model.contract.messages import EVENT
-from beatwarp.model.contract.rhythm import Rhythm
+from beatwarp.model.contract.rhythm import LIVE_KINDS
 from beatwarp.model.contract.settings import Settings
 from beatwarp.sim.wearable import ModelWearable
 from tests.beats import demo_words
@@ -53,7 +53,7 @@ def test_episodes_are_the_models(start):
     play(monitor, chip, beats["sample"][-1])
     log = monitor.stop()
     assert logged_episodes(log) == model_episodes(beats)
-    assert min(sum(x.kind == kind for x in log.episodes) for kind in Rhythm) > 50
+    assert min(sum(x.kind == kind for x in log.episodes) for kind in LIVE_KINDS) > 50
     assert beats_counted(log) == len(beats)
 
 

@@ -13,7 +13,7 @@ from beatwarp.log import read_log
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import COUNTS_PER_MV, SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.log import Note
-from beatwarp.model.contract.rhythm import Rhythm
+from beatwarp.model.contract.rhythm import LIVE_KINDS
 from beatwarp.model.contract.settings import Settings
 from beatwarp.sim.wearable import ModelWearable
 from beatwarp.sim.wearable.compiled import CompiledWearable
@@ -74,7 +74,7 @@ def wear(flash, chip, words):
 def test_episodes_of_every_kind_are_the_models(flash, log_of, new_chip):
     beats = wear(flash, new_chip(), eventful_words())[2]
     assert logged_episodes(log_of(flash)) == model_episodes(beats)
-    assert {episode.kind for episode in model_episodes(beats)} == set(Rhythm)
+    assert {episode.kind for episode in model_episodes(beats)} == set(LIVE_KINDS)
 
 
 def test_so_are_those_of_the_first_call_of_the_gateware(flash, log_of):

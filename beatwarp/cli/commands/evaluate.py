@@ -1,7 +1,10 @@
 """beatwarp evaluate"""
 
 from dataclasses import asdict
-from typing import Any
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
 
 from beatwarp.cli.commands._database import (
     Annotations,
@@ -24,12 +27,26 @@ from beatwarp.cli.options import (
 )
 
 
+class Classes(StrEnum):
+    chazal = "chazal"
+    ec57 = "ec57"
+
+
+_CLASSES_TEXT = {
+    Classes.chazal: "de Chazal's classes (escape beats are N)",
+    Classes.ec57: "EC57's classes (escape beats are S)",
+}
+
+
 def command(
     databases: Databases = None,
     records: Records = None,
     annotations: Annotations = "atr",
     learning: Learning = 300.0,
     trim: Trim = False,
+    classes: Annotated[
+        Classes, typer.Option(help="The escape beats e, j and n are N (chazal) or S (ec57).")
+    ] = Classes.chazal,
     lead: Lead = None,
     fs: Fs = None,
     start: Start = 0.0,
@@ -38,7 +55,7 @@ def command(
     config: ConfigFile = None,
     out: Out = DEFAULT_OUT,
 ) -> None:
-    """Score beats and labels against a database's annotations, after ANSI/AAMI EC57."""
+    """Score beats, labels and episodes against a database's annotations, after ANSI/AAMI EC57."""
     from rich.console import Console
     from rich.progress import track
 
@@ -63,6 +80,8 @@ def command(
             lead=lead,
             fs=fs,
             time_scale=time_scale,
+            ec57_classes=classes is Classes.ec57,
+            rhythms_suffice=True,
             **choice,
         )
         say(*notes)
@@ -70,9 +89,13 @@ def command(
         quiet = not console.is_terminal
         shown = track(opened, "Scoring", console=console, transient=True, disable=quiet)
         results = evaluate(shown, sizes, settings)
-        results.write(draft, {**choice, "config": asdict(sizes), "settings": asdict(settings)})
+        chip = {"config": asdict(sizes), "settings": asdict(settings)}
+        results.write(draft, {**choice, "classes": classes.value, **chip})
 
-    show_table(f"Se / +P in %, without the first {learning:g} s of each record", results.table())
+    used = _CLASSES_TEXT[classes]
+    heading = f"Se / +P in %, without the first {learning:g} s of each record, in {used}"
+    show_table(heading, results.table())
     for stage, title in STAGES.items():
-        show_table(f"Labels, {title}", results.confusion_table(stage))
+        show_table(f"Labels, {title}, in {used}", results.confusion_table(stage))
+    show_table("Episodes and runs, second look", results.episode_table())
     say("", f"Wrote confusion.csv, evaluation.csv, evaluation.json in {out}.")

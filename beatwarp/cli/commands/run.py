@@ -128,6 +128,11 @@ def _progress_bar() -> Iterator[Callable[[int, int], None]]:
 def _findings(summary: dict[str, Any]) -> Iterator[str]:
     counts = ", ".join(f"{count:,} {label}" for label, count in summary["labels"].items())
     yield f"{summary['beats']:,} beats in {summary['families']:,} families: {counts}."
+    if count := summary["episodes"]["af"]:
+        burden = summary["af_burden"]
+        yield f"Episodes of atrial fibrillation: {count:,}, in {burden:.1%} of the time."
+    if count := summary["episodes"]["vf"]:
+        yield f"Episodes of ventricular fibrillation or flutter: {count:,}."
     yield from summary["warnings"]
     if "mismatches" in summary:
         yield f"Every event of the {summary['backend']} backend equals the model's."

@@ -40,8 +40,7 @@ async function loadReport() {
   beats.time_s = beats.sample.map((sample) => sample / recording.fs);
   report.noise = rows(report.noise, 2);
   report.gaps = rows(report.gaps, 2);
-  report.episodes = report.rhythm.episodes.map(([kind, first, last]) => {
-    const [start, end] = [beats.time_s[first], beats.time_s[last]];
+  report.episodes = report.rhythm.episodes.map(([kind, first, last, start, end]) => {
     return { kind, first, last, start, end };
   });
 }

@@ -19,6 +19,9 @@ const EPISODES = {
     name: "Bigeminy",
     rule: `every other beat V, ${report.rhythm.bigeminy_v_beats} times or more`,
   },
+  af: { name: "Atrial fibrillation", rule: "irregular, without P waves" },
+  vf: { name: "Ventricular fibrillation", rule: "or flutter" },
+  no_signal: { name: "No signal", rule: "missing, flat, overloaded or loose" },
 };
 
 const byId = (id) => document.getElementById(id);

@@ -96,7 +96,7 @@ def test_bad_labels_are_named(labels, reason):
 
 def test_gross_weighs_beats_and_average_weighs_records():
     scores = [scored("VVV", "VVV"), scored("V", "N"), scored("N", "N"), scored("/V", "NN")]
-    results = Results([RecordScore("r", "II", s is scores[3], s, Score()) for s in scores])
+    results = Results([RecordScore("r", "II", s is scores[3], s, Score(), {}) for s in scores])
     assert results.gross("v_live") == (3, 1, 0)
     assert results.average("v_live") == (50, 100)
     assert all(map(math.isnan, results.average("s_live")))

@@ -1,0 +1,102 @@
+"""The figures of docs/rhythm.md that come from data which trained nothing."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import wfdb
+from numpy.typing import NDArray
+
+from beatwarp import Config, Settings
+from beatwarp.analysis import analyse_recording
+from beatwarp.analysis.evaluating import evaluate
+from beatwarp.beats import label_numbers
+from beatwarp.evaluation import Reference, Score
+from beatwarp.evaluation.database import AnnotatedRecord, open_database
+from beatwarp.evaluation.episodes import Agreement
+from beatwarp.recordings import open_recording
+from beatwarp.rhythm import find_rhythms
+from benchmarks.bands import with_noise
+from tools.common import DATA, best_seconds, print_table
+
+FIRST_TEST_STRIP = "A02401"
+MOSTLY_S = "232"
+
+
+def names_in(database: str, extension: str = "atr") -> list[str]:
+    return sorted(path.stem for path in (DATA / database).glob(f"*.{extension}"))
+
+
+def strips() -> dict[str, str]:
+    """The class of each hand-held strip. A is atrial fibrillation."""
+    lines = (DATA / "challenge-2017" / "REFERENCE.csv").read_text().split()
+    return {name: label for name, label in (line.split(",") for line in lines)}
+
+
+def beat_times(database: str, name: str) -> tuple[NDArray[np.int64], Reference]:
+    """The beats and the rhythms of a record that has no signal."""
+    path = str(DATA / database / name)
+    marks = wfdb.rdann(path, "atr")
+    reference = Reference.from_annotations(marks.sample, marks.symbol, marks.fs, aux=marks.aux_note)
+    return wfdb.rdann(path, "qrs").sample if database == "afdb" else reference.samples, reference
+
+
+def noise(signal: int) -> NDArray[np.float64]:
+    """The three noises of nstdb together. Signal 0 trains, and signal 1 scores."""
+    paths = [DATA / "nstdb" / name for name in ("bw", "em", "ma")]
+    return np.sum([open_recording(path, lead=signal).read() for path in paths], axis=0)
+
+
+def agreement(
+    found: NDArray[np.bool_], true: NDArray[np.bool_], false: NDArray[np.bool_]
+) -> Agreement:
+    """Of beats or strips. One that is neither ``true`` nor ``false`` does not count."""
+    hits = int((found & true).sum())
+    return Agreement(hits, int((~found & true).sum()), hits, int((found & false).sum()))
+
+
+def print_ds2(records: Sequence[AnnotatedRecord]) -> None:
+    rows, mixed = [], noise(1)
+    for db in (None, 12, 6):
+        heard = records if db is None else (with_noise(record, mixed, db) for record in records)
+        results = evaluate(heard, Config(), Settings())
+        others = sum((r.second_look for r in results.records if r.name != MOSTLY_S), Score())
+        af = map(results.agreement, ("af_seconds", "af_episodes"))
+        false_vf, runs = results.agreement("vf_episodes").false, results.agreement("v_run")
+        rows.append(("Clean" if db is None else f"{db} dB", *af, false_vf, runs, others.s))
+    header = "AF, time", "AF, episodes", "False VF", "V runs", f"S without {MOSTLY_S}"
+    print_table(("DS2", *header), rows)
+
+
+def print_strips() -> None:
+    classes = {name: label for name, label in strips().items() if name >= FIRST_TEST_STRIP}
+    found = [
+        analyse_recording(open_recording(DATA / "challenge-2017" / x)).rhythms for x in classes
+    ]
+    true = np.array([label == "A" for label in classes.values()])
+    af = agreement(np.array([len(rhythms.af) > 0 for rhythms in found]), true, ~true)
+    f1 = 2 * af.se * af.ppv / (af.se + af.ppv)
+    false_vf = sum(len(rhythms.vf) > 0 for rhythms in found)
+    print(f"{len(found)} strips: AF {af}, an F1 of {f1:.1f}. With a false VF: {false_vf}.\n")
+
+
+def print_pauses_and_cost() -> None:
+    rows = []
+    for name in (None, "200", MOSTLY_S):
+        analysis = analyse_recording(open_recording(name and DATA / "mitdb" / name))
+        events, labels = analysis.events, label_numbers(analysis.beats.label).astype(np.uint8)
+        given = analysis.signal.words, events["sample"], labels, events["after_gap"]
+        seconds = best_seconds(partial(find_rhythms, *given))
+        counts = len(analysis.rhythms.pause), len(analysis.rhythms.no_signal)
+        rows.append((name or "The demo", *counts, f"{1000 * seconds:.1f}"))
+    print_table(("Record", "Pauses", "No signal", "Milliseconds"), rows)
+
+
+def main() -> None:
+    print_ds2(open_database([DATA / "mitdb"], records="DS2")[0])
+    print_strips()
+    print_pauses_and_cost()
+
+
+if __name__ == "__main__":
+    main()

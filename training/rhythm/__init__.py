@@ -1,0 +1,1 @@
+"""Fits the networks that find atrial and ventricular fibrillation."""
