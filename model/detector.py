@@ -11,10 +11,10 @@ from beatwarp.model.contract.detector import (
     DOUBTS,
     FIRST_LEVEL,
     FIRST_RR,
+    NEXT_BEAT_MARGIN,
     NOISE_ZERO,
     OVERDUE_SAMPLES,
     P_WAVE_SAMPLES,
-    RIVAL_MARGIN,
     SLOWEST_RR,
     SPAN_MARGIN,
 )
@@ -54,10 +54,10 @@ def _look_ahead(peaks: np.recarray, index: int) -> tuple[int, int]:
 
 
 @compiled(inline="always")
-def _rival(peaks: np.recarray, index: int, end: int, expected: int) -> tuple[int, int]:
+def _next_beat(peaks: np.recarray, index: int, end: int, expected: int) -> tuple[int, int]:
     """The height of the likely next beat, and the time until it."""
     for later in range(index + 1, end):
-        if peaks[later].height >= expected - RIVAL_MARGIN:
+        if peaks[later].height >= expected - NEXT_BEAT_MARGIN:
             return peaks[later].height, peaks[later].time - peaks[index].time
     return 0, LOOK_AHEAD_SAMPLES
 
@@ -78,12 +78,12 @@ def _judge(
             state.level = max(state.level, tallest, height)
             state.valleys = dip
         expected = min(state.level, tallest)
-        rival, until = _rival(peaks, index, end, expected)
+        next_height, until = _next_beat(peaks, index, end, expected)
         level = state.level if since < OVERDUE_SAMPLES else min(state.level, max(tallest, height))
         beat_length = np.int64(LOG[state.rr])
         since_in_rr, until_in_rr = LOG[since] - beat_length, LOG[until] - beat_length
         span_in_rr = LOG[since + until] - beat_length
-        over_last, over_rival = height - state.last_height, height - rival
+        over_last, over_next = height - state.last_height, height - next_height
 
         evidence = (  # in the order of DOUBTS
             height - state.level,
@@ -93,9 +93,9 @@ def _judge(
             height - dip,
             since_in_rr,
             over_last + (since >> 1),
-            max(over_rival, until - P_WAVE_SAMPLES),
-            over_rival + until_in_rr,
-            max(over_last, over_rival, span_in_rr - SPAN_MARGIN),
+            max(over_next, until - P_WAVE_SAMPLES),
+            over_next + until_in_rr,
+            max(over_last, over_next, span_in_rr - SPAN_MARGIN),
         )
         doubt = 0
         for row, value in enumerate(evidence):

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beatwarp.compiled import compiled
-from beatwarp.model.contract.detector import OCTAVE
+from beatwarp.model.contract.detector import DOUBLING
 from beatwarp.model.contract.timing import CURVE_DELAY, ENVELOPE_DELAY, HOLD_SAMPLES, R_REACH
 from beatwarp.model.filter import Filtered
 
@@ -31,11 +31,11 @@ _STATE = np.dtype(
 
 def _logarithms() -> NDArray[np.int16]:
     fraction, exponent = np.frexp(np.arange(_TOP + 1) + 1)
-    return (OCTAVE * (exponent - 2) + np.floor(2 * OCTAVE * fraction)).astype(np.int16)
+    return (DOUBLING * (exponent - 2) + np.floor(2 * DOUBLING * fraction)).astype(np.int16)
 
 
 LOG = _logarithms()
-"""``OCTAVE`` · log2(1 + index), with straight lines between the powers of two."""
+"""``DOUBLING`` · log2(1 + index), with straight lines between the powers of two."""
 
 
 @compiled

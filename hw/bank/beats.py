@@ -1,5 +1,8 @@
 """The way of a beat through the bank, as ``model.bank`` defines it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from amaranth import signed
 
 from beatwarp.hw import payloads
@@ -12,86 +15,125 @@ from beatwarp.model.contract.label import NORMAL_MARGIN, OCTAVE, RIVAL_SHIFT
 from beatwarp.model.contract.messages import EVENT_INFO, TIMING_WORDS, Label
 from beatwarp.model.contract.tables import ROOT_BITS
 
-
-def _flag(name: str) -> int:
-    return 1 << EVENT_INFO[name][0]
+_LABEL, _FOUNDED, _STRAY, _AFTER_GAP = (
+    1 << EVENT_INFO[name][0] for name in ("label", "founded", "stray", "after_gap")
+)
+"""The lowest bit of each in an event's ``info`` word."""
+_NO_SLOT = -1
+_LAST_THAT_LEARNS = 1 + Label.S
+"""A family whose ``ENROLLED`` is higher, so V or Q, holds still and earns no credit."""
 
 
 class Beats:
-    """Works beside the scan where it can, and learns only after the event is sent."""
+    """Writes the steps of one beat. A feature that is a flag holds 0 or ``OCTAVE``."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._w, p = workspace, workspace.program
         self._p = p
         self._used, self._dominant_slot = workspace.register("used"), workspace.register("dominant")
-        # A beat is kept as a family of its own that is yet to be used.
-        self._beat = p.array(workspace.record_words)
+
+        # The beat is kept as a record with no uses. It stands in for a family that does not exist,
+        # so neither an empty bank nor a new shape needs steps of its own.
+        self._beat = p.array("beat", workspace.record_words)
+        self._timing_words = p.array("timing", len(TIMING_WORDS))
+        self._timing = {name: self._timing_words[at] for at, name in enumerate(TIMING_WORDS)}
         self._labeller = Labeller(workspace, self._beat)
-        self._features = self._labeller.features
-        self._timing = {name: p.variable() for name in TIMING_WORDS}
-        self._family, self._dominant = Record(p.variable()), Record(p.variable())
-        self._home, self._has_dominant = Record(p.variable()), p.variable()
-        self._slot, self._vacancy, self._last_slot = p.variable(), p.variable(), p.variable()
-        self._distance, self._credit, self._fate = p.variable(), p.variable(), p.variable()
-        self._is_unjudged, self._novelty = p.variable(), p.variable()
+        self.features = self._labeller.features
+
+        # The wearer's normal family and the beat's family as it was, or else the beat for either.
+        self._dominant, self._family = workspace.record("dominant"), workspace.record("family")
+        self._has_dominant = p.variable("has_dominant")
+        # The slot that the beat joins or founds, and the one that a new family may take.
+        self._slot, self._vacancy = p.variables("slot", "vacancy")
+        self._distance, self._credit = p.variables("distance", "credit")
+        # The fate is 0, _FOUNDED or _STRAY. A beat is unjudged if noise made it Q.
+        self._fate, self._is_unjudged = p.variables("fate", "is_unjudged")
+        # These last from beat to beat.
+        self._last_slot, self._novelty = p.variables("last_slot", "novelty")
 
     def process(self) -> None:
+        p = self._p
         self._receive()
+        # The array scans meanwhile, so these add nothing to the latency of a full bank.
+        self._find_dominant()
+        self._labeller.measure_shape(self._dominant)
         self._find_vacancy()
-        self._match()
+        # The event waits for these.
+        self._take_match()
+        self._find_family()
         self._send_event()
-        self._learn_the_usual()
-        with self._p.If(self._fate != _flag("stray")):
+        # It does not wait for the learning.
+        self._learn_the_wearer()
+        with p.If(self._fate != _STRAY):
             self._learn_template()
-            with self._p.If((self._is_unjudged == 0) | (self._features["is_new"] == 0)):
+            # A family that an unjudged beat founds is on trial: with no uses, it is the next to go.
+            with p.If((self._is_unjudged == 0) | (self.features["is_new"] == 0)):
                 self._count_use()
         self._decay()
 
     def _receive(self) -> None:
+        """Takes the timing, measures the rhythm by it, and then takes the normalised beat."""
         p, i, beat, labeller = self._p, self._w.i, self._beat, self._labeller
         timing, samples = p.stream_in("timing"), p.stream_in("beat", signed(15))
-        for word in self._timing.values():
-            p.set(word, timing)
+        p.set(i, 0)
+        with p.Loop(until=i == len(TIMING_WORDS)):
+            p.set(self._timing_words[i], timing)
+            p.add(i)
         p.set(self._credit, c.EARLY_CREDIT)
         labeller.measure_rhythm(self._timing["rr_before"], self._timing["rr_after"], self._credit)
         p.set(beat[Field.SIZE], labeller.log2(p.stream_in("amplitude", ROOT_BITS)))
         p.set(i, 0)
-        with p.Loop(until=i == self._w.config.beat_samples):
+        with p.hot(), p.Loop(until=i == self._w.config.beat_samples):
             p.set(beat[i + FIELDS], samples)
-            p.set(i, i + 1)
-        p.set(self._dominant.address, beat.base)
+            p.add(i)
+
+    def _find_dominant(self) -> None:
+        p = self._p
+        p.set(self._dominant.address, self._beat.base)
         p.set(self._has_dominant, 0)
         with p.If(self._dominant_slot < self._used):
             p.set(self._has_dominant, 1)
             p.set(self._dominant.address, self._w.address_of(self._dominant_slot))
-        labeller.measure_shape(self._dominant)
+
+    @contextmanager
+    def _each_family(self) -> Iterator[Record]:
+        """Repeats the body for each slot in use, whose number is in ``i``."""
+        p, i, record = self._p, self._w.i, self._w.record("each_family")
+        p.set(i, 0)
+        with p.hot(), p.While(i != self._used):
+            p.set(record.address, self._w.address_of(i))
+            yield record
+            p.add(i)
 
     def _find_vacancy(self) -> None:
-        p, i, slots, record = self._p, self._w.i, self._w.config.slots, self._family
-        fewest = p.variable()
+        """A family on trial, else an empty slot, else the first of the least used, else none."""
+        p, slot, fewest = self._p, self._w.i, self._p.variable("fewest")
+        # An empty slot counts as one use, which only a family on trial undercuts.
         p.set(self._vacancy, self._used)
         p.set(fewest, 1)
-        with p.If(self._used == slots):
-            p.set(self._vacancy, -1)
+        with p.If(self._used == self._w.config.slots):
+            p.set(self._vacancy, _NO_SLOT)
             p.set(fewest, c.RECORD_LIMIT)
-        p.set(i, 0)
-        with p.While(i != self._used):
-            p.set(record.address, self._w.address_of(i))
-            may_go = (record[Field.ENROLLED] == 0) & (i != self._dominant_slot)
-            with p.If((record[Field.USES] < fewest) & may_go):
-                p.set(fewest, record[Field.USES])
-                p.set(self._vacancy, i)
-            p.set(i, i + 1)
+        with self._each_family() as family:
+            may_go = (family[Field.ENROLLED] == 0) & (slot != self._dominant_slot)
+            with p.If((family[Field.USES] < fewest) & may_go):
+                p.set(fewest, family[Field.USES])
+                p.set(self._vacancy, slot)
 
-    def _match(self) -> None:
-        p, f, config = self._p, self._features, self._w.config
-        log_distance = p.function(self._labeller.log_distance)
+    def _take_match(self) -> None:
+        """Waits for the scan. Reading the distance ends the handshake, so it comes last."""
+        p, f, config = self._p, self.features, self._w.config
         p.set(self._slot, p.stream_in("match_slot", payloads.slot(config)))
-        watched = p.wire_in("match_watched", config.sum_bits)
-        p.set(f["dominant_distance"], log_distance(watched * self._has_dominant))
+        # With no dominant family, both distances count as 0: a product is shorter than a branch.
+        log_distance = p.function(
+            lambda distance: self._labeller.log_distance(distance * self._has_dominant)
+        )
+        p.set(f["dominant_distance"], log_distance(p.wire_in("match_watched", config.sum_bits)))
         p.set(self._distance, p.stream_in("match_distance", config.sum_bits))
-        p.set(f["nearest_distance"], log_distance(self._distance * self._has_dominant))
+        p.set(f["nearest_distance"], log_distance(self._distance))
 
+    def _find_family(self) -> None:
+        p, f = self._p, self.features
         p.set(f["is_new"], 0)
         p.set(f["repeats"], 0)
         with p.If((self._used == 0) | (self._distance > self._w.register("family_threshold"))):
@@ -104,92 +146,106 @@ class Beats:
         self._labeller.measure_family(self._family, self._dominant)
 
     def _send_event(self) -> None:
-        p, fate, events = self._p, self._fate, self._p.stream_out("events")
-        verdict, until_trial = p.variable(), p.variable()
-        self._labeller.decide(self._family, verdict)
-        p.set(fate, 0)
-        p.set(self._is_unjudged, 0)
+        p, label, events = self._p, self._p.variable("label"), self._p.stream_out("events")
+        self._labeller.decide(self._family, label)
+        self._overrule_in_noise(label)
+        self._decide_fate()
+        info = p.variable("info")
+        p.set(info, label * _LABEL + self._fate + self._slot)
+        with p.If(self._timing["rr_before"] == 0):
+            p.add(info, _AFTER_GAP)
+        for word in (self._timing["time_low"], self._timing["time_high"], self._distance, info):
+            p.set(events, word)
+
+    def _overrule_in_noise(self, label: Value) -> None:
+        """In noise, only a well-used family's beat keeps its label. Novelty counts as noise."""
+        p = self._p
         noise = (self._timing["noise"] + self._novelty).at_most(c.NOISE_MAX)
         is_noisy = noise >= self._w.register("noise_threshold")
+        p.set(self._is_unjudged, 0)
         with p.If((self._family[Field.USES] < c.YOUNG_USES) & is_noisy):
-            p.set(verdict, Label.Q)
-            p.set(self._is_unjudged, Label.Q)
-        with p.If(self._features["is_new"] != 0):
+            p.set(label, Label.Q)
+            p.set(self._is_unjudged, Label.Q)  # anything but 0 will do, and this is loaded
+
+    def _decide_fate(self) -> None:
+        """A new shape founds a family in the vacancy, or is a stray."""
+        p, until_trial = self._p, self._p.variable("until_trial")
+        p.set(self._fate, 0)
+        with p.If(self.features["is_new"] != 0):
+            # Noise would fill the bank, so only one in TRIAL_BEATS of its beats gets the vacancy.
             with p.If(self._is_unjudged != 0):
-                p.set(until_trial, until_trial - 1)
-                with p.If(until_trial < 0):
-                    p.set(until_trial, c.TRIAL_BEATS - 1)
+                with p.If(until_trial == 0):
+                    p.set(until_trial, c.TRIAL_BEATS)
                 with p.Else():
-                    p.set(self._vacancy, -1)
+                    p.set(self._vacancy, _NO_SLOT)
+                p.add(until_trial, -1)
             with p.If(self._vacancy < 0):
-                p.set(fate, _flag("stray"))
+                p.set(self._fate, _STRAY)
             with p.Else():
                 p.set(self._slot, self._vacancy)
-                p.set(fate, _flag("founded"))
-        with p.If(self._timing["rr_before"] == 0):
-            p.set(verdict, verdict + _flag("after_gap") // _flag("label"))
-        p.set(events, self._timing["time_low"])
-        p.set(events, self._timing["time_high"])
-        p.set(events, self._distance)
-        p.set(events, verdict * _flag("label") + fate + self._slot)
+                p.set(self._fate, _FOUNDED)
 
-    def _learn_the_usual(self) -> None:
-        p, f = self._p, self._features
-        usual, excess, is_normal = f["usual_distance"], p.variable(), p.variable()
-        novelty = f["is_new"].at_most(c.NOISE_MAX)
-        p.set(self._novelty, shifted(novelty - self._novelty, c.NOVELTY_SHIFT) + self._novelty)
+    def _learn_the_wearer(self) -> None:
+        """Follows the share of new shapes, the normal beats' usual distance, and the rhythm."""
+        p, f = self._p, self.features
+        excess, is_normal = p.variables("excess", "is_normal")
+        novelty_now = f["is_new"].at_most(c.NOISE_MAX)
+        p.add(self._novelty, shifted(novelty_now - self._novelty, c.NOVELTY_SHIFT))
         p.set(f["last_distance"], f["nearest_distance"])
+
         p.set(is_normal, 1)
-        p.set(excess, f["dominant_distance"] - usual)
+        p.set(excess, f["dominant_distance"] - f["usual_distance"])
         with p.If((f["is_new"] == 0) & (self._slot == self._dominant_slot)):
-            p.set(usual, (excess >> c.USUAL_SHIFT) + usual)
+            p.add(f["usual_distance"], excess >> c.USUAL_SHIFT)
         with p.Elif(excess >= NORMAL_MARGIN):
             p.set(is_normal, 0)
         with p.If(self._is_unjudged == 0):
             self._labeller.learn_rhythm(is_normal)
 
     def _learn_template(self) -> None:
-        """A new family's old words are the beat's own, so the same steps found it."""
+        """Writes the family, pulled towards the beat, to its home and to the array.
+
+        A new family's old words are the beat's own, so the same steps found it. A gain of 0 keeps
+        a family that must hold still.
+        """
         p, w, i, old = self._p, self._w, self._w.i, self._family
-        family, gain, word = self._home, p.variable(), p.variable()
-        p.set(w.load_slot, self._slot)
-        p.set(family.address, w.address_of(self._slot))
+        gain, word = p.variables("template_gain", "word")
+        w.open(self._slot)
         p.set(self._used, (self._slot + 1).at_least(self._used))
         p.set(gain, c.SETTLED_GAIN)
         with p.If(old[Field.USES] < c.YOUNG_USES):
             p.set(gain, c.YOUNG_GAIN)
-        with p.If(old[Field.ENROLLED] > 1 + Label.S):
+        with p.If(old[Field.ENROLLED] > _LAST_THAT_LEARNS):
             p.set(gain, 0)
         p.set(i, 0)
-        with p.Loop(until=i == w.record_words):
+        with p.hot(), p.Loop(until=i == w.record_words):
             p.set(word, old[i])
-            with p.If(i >= Field.SIZE):
-                p.set(word, scaled(self._beat[i] - word, gain) + word)
-            w.store(family, word)
-            p.set(i, i + 1)
+            with p.If(i >= Field.SIZE):  # the fields before it are no means, and are only copied
+                p.add(word, scaled(self._beat[i] - word, gain))
+            w.store(word)
+            p.add(i)
 
     def _count_use(self) -> None:
-        p, family, credit = self._p, self._home, self._dominant[Field.CREDIT]
+        """The family gains a use and some credit, and with the most credit it is dominant."""
+        p, family, dominant_credit = self._p, self._w.home, self._dominant[Field.CREDIT]
         p.set(self._last_slot, self._slot)
-        with p.If((self._credit == c.USE) & self._labeller.is_rival()):
-            p.set(credit, scaled(Value.cast(-1 << c.GAIN_BITS - RIVAL_SHIFT), credit) + credit)
-        p.set(family[Field.USES], family[Field.USES] + c.USE)
-        with p.If(family[Field.ENROLLED] <= 1 + Label.S):
-            p.set(family[Field.CREDIT], family[Field.CREDIT] + self._credit)
-        with p.If(
-            (self._has_dominant == 0) | (family[Field.CREDIT] > self._dominant[Field.CREDIT])
-        ):
+        is_on_time = self._credit == c.USE
+        with p.If(is_on_time & self._labeller.is_rival()):
+            # A negative gain rounds down as the model's -credit >> RIVAL_SHIFT does.
+            p.add(dominant_credit, scaled(dominant_credit, -(1 << c.GAIN_BITS) >> RIVAL_SHIFT))
+        p.add(family[Field.USES], c.USE)
+        with p.If(family[Field.ENROLLED] <= _LAST_THAT_LEARNS):
+            p.add(family[Field.CREDIT], self._credit)
+        with p.If((self._has_dominant == 0) | (dominant_credit < family[Field.CREDIT])):
             p.set(self._dominant_slot, self._slot)
 
     def _decay(self) -> None:
-        p, i, record = self._p, self._w.i, self._family
-        beats = p.variable()
-        p.set(beats, beats + 1)
+        """Every ``DECAY_BEATS``, all families forget a part of their uses and their credit."""
+        p, beats = self._p, self._p.variable("beats_since_decay")
+        p.add(beats)
         with p.If(beats == c.DECAY_BEATS):
             p.set(beats, 0)
-            p.set(i, 0)
-            with p.While(i != self._used):
-                p.set(record.address, self._w.address_of(i))
-                for field in (Field.USES, Field.CREDIT):
-                    p.set(record[field], (record[field] >> c.DECAY_SHIFT) * -1 + record[field])
-                p.set(i, i + 1)
+            with self._each_family() as family:
+                for word in (family[Field.USES], family[Field.CREDIT]):
+                    # Adding the negative is shorter than subtracting what has to be worked out.
+                    p.add(word, (word >> c.DECAY_SHIFT) * -1)

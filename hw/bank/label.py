@@ -27,45 +27,49 @@ class Labeller:
         p = self._p = workspace.program
         self._i, self._beat, self._layout = workspace.i, beat, c.Layout.of(workspace.config)
         firsts = [OCTAVE * (name == "usual_distance") for name in c.FEATURES]
-        self._vector = p.array(len(c.FEATURES), firsts)
+        self._vector = p.array("features", len(c.FEATURES), firsts)
         self.features = {name: self._vector[at] for at, name in enumerate(c.FEATURES)}
         self.log2, self._abs = p.function(self._log2), p.function(self._absolute)
-        self._gain = p.variable(c.FIRST_GAIN)
-        self._spread = p.variable(c.FIRST_SPREAD << c.SPREAD_FRACTION_BITS)
-        self._mean_rr, self._rr, self._log_rr, self._step = (p.variable() for _ in range(4))
-        self._one_spread, self._was_normal = p.variable(), p.variable()
+        self._gain = p.variable("gain", init=c.FIRST_GAIN)
+        self._spread = p.variable("spread", init=c.FIRST_SPREAD << c.SPREAD_FRACTION_BITS)
+        self._mean_rr, self._rr, self._log_rr, self._step = p.variables(
+            "mean_rr", "rr", "log_rr", "step"
+        )
+        self._one_spread, self._was_normal = p.variables("one_spread", "was_normal")
 
     def _log2(self, value: Variable) -> Value:
-        p, octaves, top = self._p, self._p.variable(), 1 << 14
-        p.set(octaves, 14)
+        """Doubles the value until its top bit is the sign. The ten bits below are the fraction."""
+        p, doublings = self._p, self._p.variable("doublings")
         p.set(value, value.at_least(1))
-        for bits in (3, 1):
-            with p.While(value < top >> bits - 1):
-                p.set(value, value * (1 << bits))
-                p.set(octaves, octaves - bits)
-        p.set(value, value - top >> 4)
-        return scaled((OCTAVE - value) * 22, value) + value + octaves * OCTAVE
+        p.set(doublings, 0)
+        with p.hot(), p.Loop(until=value < 0):
+            p.add(doublings)
+            p.set(value, value * 2)
+        # As a signed number it is the fraction less an octave. A parabola bends it to the curve.
+        p.set(value, shifted(value, 5))
+        p.add(value, scaled((value + OCTAVE) * -22, value))
+        return (16 - doublings) * OCTAVE + value
 
     def _absolute(self, value: Variable) -> Value:
-        with self._p.If(value < 0):
-            self._p.set(value, -value)
-        return value
+        return (value * -1).at_least(value)
 
     def _spreads(self, change: Variable) -> Value:
         """``SPREAD`` for each whole spread in a change of the interval."""
-        p, count = self._p, self._p.variable()
+        p, count = self._p, self._p.variable("count")
         p.set(count, 0)
         with p.Loop(until=count == c.MOST_SPREADS // c.SPREAD):
-            p.set(change, change - self._one_spread)
-            with p.If(change < 0):
+            with p.If(change < self._one_spread):
                 p.Break()
-            p.set(count, count + 1)
+            p.set(change, change - self._one_spread)
+            p.add(count)
         return count * c.SPREAD
 
     def measure_rhythm(self, rr_before: Value, rr_after: Value, credit: Value) -> None:
         """Also sets the ``credit`` that the beat earns."""
         p, f, log2 = self._p, self.features, self.log2
-        mean, log_mean, before, after, lead = (p.variable() for _ in range(5))
+        mean, log_mean, before, after, lead = p.variables(
+            "mean", "log_mean", "before", "after", "lead"
+        )
         spreads = p.function(self._spreads)
 
         def known(rr: Variable) -> Value:
@@ -105,9 +109,9 @@ class Labeller:
             p.set(credit, USE)
 
     def learn_rhythm(self, is_normal: Value) -> None:
-        p, gain = self._p, self._p.variable()
+        p, gain = self._p, self._p.variable("rr_gain")
         with p.If(self._gain > c.RHYTHM_GAIN):
-            p.set(self._gain, self._gain - scaled(self._gain, self._gain))
+            p.add(self._gain, scaled(self._gain, self._gain) * -1)
             p.set(gain, self._gain)
         with p.Elif(self.features["in_run"] != 0):
             p.set(gain, c.RUN_GAIN)
@@ -126,10 +130,15 @@ class Labeller:
     def measure_shape(self, dominant: Record) -> None:
         p, f, log2, beat, layout = self._p, self.features, self.log2, self._beat, self._layout
         i, step = self._i, layout.step
-        own, other = Array(beat.base + FIELDS), Array(FIELDS)
-        at = dominant.address + i
-        slopes, bends, slope_gaps = p.variable(), p.variable(), p.variable()
-        mine, theirs = p.variable(), p.variable()
+
+        def own(ahead: int) -> Value:
+            return beat[i + FIELDS + ahead * step]
+
+        def other(ahead: int) -> Value:
+            return p.memory[dominant.address + i + (FIELDS + ahead * step)]
+
+        slopes, bends, slope_gaps = p.variables("slopes", "bends", "slope_gaps")
+        mine, theirs = p.variables("mine", "theirs")
 
         def add_square(total: Value, difference: Value, kept_in: Value) -> None:
             """A total is kept less ``WORD_MAX``, so that it saturates at 0."""
@@ -139,9 +148,9 @@ class Labeller:
         for total in (slopes, bends, slope_gaps):
             p.set(total, (layout.square_unit >> 1) - c.WORD_MAX)
         with self._steps(layout.qrs_first, layout.qrs_end - 2 * step):
-            add_square(slopes, own[i + step] - own[i], mine)
-            add_square(bends, own[i + 2 * step] - own[i + step] - mine, theirs)
-            add_square(slope_gaps, other[at + step] - other[at] - mine, theirs)
+            add_square(slopes, own(1) - own(0), mine)
+            add_square(bends, own(2) - own(1) - mine, theirs)
+            add_square(slope_gaps, other(1) - other(0) - mine, theirs)
         log_squares = p.function(lambda total: log2(total + c.WORD_MAX) - layout.log_square_unit)
         p.set(beat[Field.STEEPNESS], log_squares(slopes))
         p.set(f["sharpness"], log_squares(bends))
@@ -150,12 +159,12 @@ class Labeller:
             f["size_gap"], self._abs(dominant[Field.SIZE] - beat[Field.SIZE]).at_most(c.SIZE_LIMIT)
         )
 
-        alike, unlike = p.variable(), p.variable()
+        alike, unlike = p.variables("alike", "unlike")
         for total in (alike, unlike):
             p.set(total, c.P_FLOOR)
         with self._steps(layout.p_first, layout.qrs_first - 2 * step):
-            p.set(theirs, other[at + 2 * step] - other[at] >> c.P_SHIFT)
-            p.set(mine, own[i + 2 * step] - own[i] >> c.P_SHIFT)
+            p.set(theirs, other(2) - other(0) >> c.P_SHIFT)
+            p.set(mine, own(2) - own(0) >> c.P_SHIFT)
             p.set(alike, self._abs(mine + theirs) + alike)
             p.set(unlike, self._abs(mine - theirs) + unlike)
         p.set(f["p_agreement"], log2(alike) - log2(unlike))
@@ -164,11 +173,13 @@ class Labeller:
     def _steps(self, first: int, end: int) -> Iterator[None]:
         p, i = self._p, self._i
         p.set(i, first)
-        with p.While(i < end):
+        # Testing after a round is shorter, but needs a first round.
+        loop = p.Loop(until=i >= end) if first < end else p.While(i < end)
+        with p.hot(), loop:
             yield
-            p.set(i, i + self._layout.step)
+            p.add(i, self._layout.step)
 
-    def log_distance(self, distance: Variable) -> Value:
+    def log_distance(self, distance: Value) -> Value:
         unit = self._layout.distance_unit
         total = distance.at_most(c.WORD_MAX - unit) + unit
         return self.log2(total) - self._layout.log_distance_unit
@@ -179,8 +190,8 @@ class Labeller:
         p.set(f["family_earliness"], family[Field.EARLINESS])
         p.set(f["family_pause"], family[Field.PAUSE])
         log_ratio = p.function(lambda at: log2(family[at] + USE) - log2(dominant[at] + USE))
-        p.set(f["family_credit"], log_ratio(Value.cast(Field.CREDIT)))
-        p.set(f["family_uses"], log_ratio(Value.cast(Field.USES)))
+        p.set(f["family_credit"], log_ratio(Field.CREDIT))
+        p.set(f["family_uses"], log_ratio(Field.USES))
 
     def is_rival(self) -> Condition:
         f = self.features
@@ -189,15 +200,16 @@ class Labeller:
 
     def decide(self, family: Record, verdict: Value) -> None:
         p, i, count = self._p, self._i, len(c.FEATURES)
-        scores = {Label.S: p.variable(), Label.V: p.variable()}
+        scores = {label: p.variable(f"{label.name}_score") for label in (Label.S, Label.V)}
         rows = {label: c.weights()[label.name] for label in scores}
         for label, field in ((Label.S, Field.S_BIAS), (Label.V, Field.V_BIAS)):
             p.set(scores[label], family[field] + rows[label]["bias"])
         p.set(i, count)
         with p.Loop(until=i == 0):
-            p.set(i, i - 1)
+            p.add(i, -1)
             for label, score in scores.items():
-                weights = p.array(count, [rows[label].get(name, 0) for name in c.FEATURES])
+                row = [rows[label].get(name, 0) for name in c.FEATURES]
+                weights = p.array(f"{label.name}_weights", count, row)
                 p.set(score, scaled(self._vector[i], weights[i]) + score)
         p.set(verdict, Label.N)
         for label, score in scores.items():

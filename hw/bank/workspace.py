@@ -16,10 +16,11 @@ RAM_WORDS = 1 << 14
 class Record:
     """The fields and template at the address that a variable holds."""
 
+    memory: Array
     address: Value
 
     def __getitem__(self, offset: Value | int) -> Value:
-        return Array(0)[self.address + offset]
+        return self.memory[self.address + offset]
 
 
 class Workspace:
@@ -31,6 +32,9 @@ class Workspace:
         By address. Where there is no register the limit is 0, so the word stays 0.
     i
         The counter of whichever loop is running.
+    home
+        The record that can be written. ``open(slot)`` chooses it, and ``store(word)`` sets its
+        word ``i``, and the array's copy if it has one.
     wires
         The name and shape of each register that leaves the bank.
     """
@@ -43,10 +47,12 @@ class Workspace:
                 f"The bank takes one lead, sum_bits up to 15 and, for beats of "
                 f"{config.beat_samples} samples, up to {most_slots} slots."
             )
-        self.program = p = Program()
+        self.program = p = Program(ram_words=RAM_WORDS)
+        p.array_at("records", config.slots * self.record_words, RECORDS_ADDRESS)
         self._numbers = {x.name: x.address for x in CORE_REGISTERS + BANK_REGISTERS}
         first = settings.registers(config)
-        self.registers, self.limits = self._table(first), self._table(register_limits(config))
+        self.registers = self._table("registers", first)
+        self.limits = self._table("limits", register_limits(config))
 
         self.wires = {
             "used": range(config.slots + 1),
@@ -63,16 +69,21 @@ class Workspace:
             name: p.register_out(name, shape, inits.get(name, 0))
             for name, shape in self.wires.items()
         }
-        self.load_slot = p.register_out("load_slot", payloads.slot(config))
+        self._load_slot = p.register_out("load_slot", payloads.slot(config))
         self._load_index = p.register_out("load_index", range(config.beat_samples))
         self._loads = p.stream_out("loads")
 
-        self.i = p.variable()
+        self.i = p.variable("i")
+        self.home = self.record("home")
+        self.open, self.store = p.subroutine(self._open), p.subroutine(self._store)
 
-    def _table(self, values: dict[str, int]) -> Array:
+    def _table(self, title: str, values: dict[str, int]) -> Array:
         by_address = {self._numbers[name]: value for name, value in values.items()}
         words = [by_address.get(address, 0) for address in range(FAMILY_ADDRESS)]
-        return self.program.array(FAMILY_ADDRESS, words)
+        return self.program.array(title, FAMILY_ADDRESS, words)
+
+    def record(self, name: str) -> Record:
+        return Record(self.program.memory, self.program.variable(name))
 
     def address_of(self, slot: Value) -> Value:
         return slot * self.record_words + RECORDS_ADDRESS
@@ -84,10 +95,14 @@ class Workspace:
         for name, output in self._outputs.items():
             self.program.set(output, self.register("dominant" if name == "watched" else name))
 
-    def store(self, record: Record, word: Value) -> None:
-        """Sets word ``i`` of the record of ``load_slot``, and the array's copy if it has one."""
+    def _open(self, slot: Value) -> None:
+        self.program.set(self._load_slot, slot)
+        self.program.set(self.home.address, self.address_of(slot))
+
+    def _store(self, word: Value) -> None:
         p = self.program
-        p.set(record[self.i], word)
-        with p.If(self.i >= FIELDS):
-            p.set(self._load_index, self.i - FIELDS)
-            p.set(self._loads, word)
+        with p.hot():
+            p.set(self.home[self.i], word)
+            with p.If(self.i >= FIELDS):
+                p.set(self._load_index, self.i - FIELDS)
+                p.set(self._loads, word)

@@ -17,23 +17,25 @@ _RAM_WORDS = 256
 
 
 def detector_program(first_sample: int = 0) -> Program:
-    p = Program(shift_steps=(1,))
+    p = Program(ram_words=_RAM_WORDS, shift_steps=(1,))
     envelopes = p.stream_in("envelopes", 15, rest=True)
     curvatures = p.stream_in("curvatures", 15)
     gap, lowest = p.wire_in("gap", 1), p.wire_in("lowest", 8)
-    now, now_high = p.variable(first_sample & 0xFFFF), p.variable(first_sample >> 16)
-    envelope = p.variable()
+    now = p.variable("now", init=first_sample & 0xFFFF)
+    now_high = p.variable("now_high", init=first_sample >> 16)
+    envelope = p.variable("envelope")
     peaks = Peaks(p, now)
     judge = Judge(p, peaks, now_high)
 
-    with p.Loop():
+    # This runs for every sample. What runs only for a peak is in subroutines.
+    with p.hot(), p.Loop():
         p.set(envelope, envelopes)
         peaks.remember(gap, curvatures)
         judge.step()
         peaks.step(envelope, lowest)
-        p.set(now, now + 1)
+        p.add(now)
         with p.If(now == 0):
-            p.set(now_high, now_high + 1)
+            p.add(now_high)
     return p
 
 
@@ -70,7 +72,7 @@ class Detector(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m, offer = Module(), self.filtered.payload
-        m.submodules.engine = engine = Engine(detector_program(self._first_sample), _RAM_WORDS)
+        m.submodules.engine = engine = Engine(detector_program(self._first_sample))
         wiring.connect(m, engine.timing, wiring.flipped(self.timing))
         wiring.connect(m, engine.centres, wiring.flipped(self.centres))
         # The program reads a sample in parts, and takes it with the last.

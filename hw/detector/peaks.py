@@ -1,7 +1,7 @@
 """Picks the peaks of the envelope, and queues their measures."""
 
 from beatwarp.hw.engine import Program, Value
-from beatwarp.model.contract.detector import OCTAVE
+from beatwarp.model.contract.detector import DOUBLING
 from beatwarp.model.contract.timing import (
     CURVE_DELAY,
     ENVELOPE_DELAY,
@@ -29,25 +29,29 @@ class Peaks:
 
     def __init__(self, p: Program, now: Value) -> None:
         self._p, self.now = p, now
-        self.oldest, self.end = p.variable(), p.variable()
+        self.oldest, self.end = p.variables("oldest", "end")
         self.due, self.sample, self.height, self.valley, self.dip, self.after_gap = (
-            p.array(_QUEUE) for _ in range(6)
+            p.array(f"queue.{name}", _QUEUE)
+            for name in ("due", "sample", "height", "valley", "dip", "after_gap")
         )
-        self._curvature, self._gap_since_best = p.array(_RING), p.variable()
+        self._curvature = p.array("curvatures", _RING)
+        self._best, self._valley, self._dip = p.variables("best", "valley", "dip")
+        self._gap_since_best = p.variable("gap_since_best")
+        self._gap_before_best = p.variable("gap_before_best")
         self.logarithm = p.function(self._logarithm)
 
     def _logarithm(self, number: Value) -> Value:
-        """The model's ``LOG[number]``."""
-        p, octaves = self._p, self._p.variable()
-        p.set(number, number + 1)
-        p.set(octaves, OCTAVE * (OCTAVE.bit_length() - 2))
-        with p.While(number < OCTAVE):
+        """The model's ``LOG[number]``: shifts it until it is its own fraction, plus a doubling."""
+        p, whole = self._p, self._p.variable("whole")
+        p.add(number)
+        p.set(whole, DOUBLING * (DOUBLING.bit_length() - 2))
+        with p.While(number < DOUBLING):
             p.set(number, number << 1)
-            p.set(octaves, octaves - OCTAVE)
-        with p.While(number >= 2 * OCTAVE):
+            p.add(whole, -DOUBLING)
+        with p.While(number >= 2 * DOUBLING):
             p.set(number, number >> 1)
-            p.set(octaves, octaves + OCTAVE)
-        return number + octaves
+            p.add(whole, DOUBLING)
+        return number + whole
 
     def remember(self, gap: Value, curvature: Value) -> None:
         with self._p.If(gap != 0):
@@ -56,9 +60,9 @@ class Peaks:
 
     def step(self, value: Value, lowest: Value) -> None:
         """Takes one sample of the envelope. A peak below ``lowest`` is dropped."""
-        p = self._p
-        last, best, known_at, valley, dip = (p.variable() for _ in range(5))
-        gap_since_best, gap_before_best = self._gap_since_best, p.variable()
+        p, best, valley, dip = self._p, self._best, self._valley, self._dip
+        gap_since_best, gap_before_best = self._gap_since_best, self._gap_before_best
+        last, known_at = p.variables("last", "known_at")
 
         with p.If((value > last) & (value > best)):
             p.set(valley, valley.at_most(dip))
@@ -68,26 +72,28 @@ class Peaks:
             p.set(gap_before_best, gap_before_best | gap_since_best)
             p.set(gap_since_best, 0)
         p.set(last, value)
-        with p.If(value < dip):
-            p.set(dip, value)
+        p.set(dip, value.at_most(dip))
 
         with p.If((self.now == known_at) & (best != 0)):
             with p.If(best >= lowest):
-                self._find_r_wave()
-                p.set(best, self.logarithm(best))
-                p.set(self.height[self.end], best)
-                p.set(self.valley[self.end], valley)
-                p.set(self.dip[self.end], dip)
-                p.set(self.due[self.end], self.now + (LOOK_AHEAD_SAMPLES - HOLD_SAMPLES))
-                p.set(self.after_gap[self.end], gap_before_best)
-                p.set(self.end, following(self.end))
-                p.set(gap_before_best, 0)
+                p.subroutine(self._queue_best)()
             p.set(best, 0)
             p.set(valley, _TOP)
 
+    def _queue_best(self) -> None:
+        p, end = self._p, self.end
+        self._find_r_wave()
+        p.set(self.height[end], self.logarithm(self._best))
+        p.set(self.valley[end], self._valley)
+        p.set(self.dip[end], self._dip)
+        p.set(self.due[end], self.now + (LOOK_AHEAD_SAMPLES - HOLD_SAMPLES))
+        p.set(self.after_gap[end], self._gap_before_best)
+        p.set(end, following(end))
+        p.set(self._gap_before_best, 0)
+
     def _find_r_wave(self) -> None:
         p = self._p
-        at, stop, sharpest = (p.variable() for _ in range(3))
+        at, stop, sharpest = p.variables("at", "stop", "sharpest")
         p.set(stop, self.now - (HOLD_SAMPLES + ENVELOPE_DELAY - R_REACH - 1))
         p.set(at, stop - (2 * R_REACH + 1))
         p.set(sharpest, -1)
@@ -96,4 +102,4 @@ class Peaks:
             with p.If(curvature > sharpest):
                 p.set(sharpest, curvature)
                 p.set(self.sample[self.end], at - CURVE_DELAY)
-            p.set(at, at + 1)
+            p.add(at)

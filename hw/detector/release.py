@@ -11,8 +11,10 @@ class Release:
     def __init__(self, p: Program, now: Value, now_high: Value, noise: Value) -> None:
         self._p, self._now, self._now_high, self._noise = p, now, now_high, noise
         self._timing, self._centres = p.stream_out("timing"), p.stream_out("centres")
-        self._held, self._sample, self._centre, self._rr_before = (p.variable() for _ in range(4))
-        self.interval = p.variable()
+        self._held, self._sample, self._centre, self._rr_before = p.variables(
+            "held", "sample", "centre", "rr_before"
+        )
+        self.interval = p.variable("interval")
         self.send = p.subroutine(self._send)
 
     def hold(self, sample: Value) -> None:
@@ -26,11 +28,11 @@ class Release:
         p.set(self.interval, 0)
 
     def _send(self) -> None:
-        p, high = self._p, self._p.variable()
+        p, high = self._p, self._p.variable("high")
         with p.If(self._held != 0):
             p.set(high, self._now_high)
             with p.If(~self._now & self._sample < 0):  # the low word has wrapped since the beat
-                p.set(high, high - 1)
+                p.add(high, -1)
             words = {
                 "time_low": self._sample,
                 "time_high": high,

@@ -2,13 +2,13 @@
 
 A stage writes its steps as a :class:`Program`, and :class:`Engine` builds the hardware for
 just that program. State lives in RAM and one adder serves everything, so a rule costs words
-of ROM and no logic cells.
+of ROM and no logic cells. docs/engine.md has the rules.
 
 ::
 
     p = Program()
     samples, peaks = p.stream_in("samples", signed(16), rest=True), p.stream_out("peaks")
-    sample, highest = p.variable(), p.variable(init=-100)
+    sample, highest = p.variable("sample"), p.variable("highest", init=-100)
     with p.Loop():
         p.set(sample, samples)
         with p.If(sample > highest):

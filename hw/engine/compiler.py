@@ -1,23 +1,33 @@
-"""Turns assignments and conditions into instructions."""
+"""Turns assignments and conditions into instructions, one statement at a time.
 
-from collections.abc import Callable, Hashable, Sequence
-from functools import cache
+It remembers nothing from one statement to the next: ``peephole`` drops what is done twice.
+"""
 
+import contextlib
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from beatwarp.hw.engine.flow import ARRAYS, INDEX, PORTS, Effects, word_state
 from beatwarp.hw.engine.instructions import (
+    COMMUTATIVE,
     FIELD_BITS,
-    IMMEDIATE,
-    UPPER_SHIFT,
     Code,
+    Flow,
     Instruction,
     Mode,
     Op,
+    Source,
     Target,
     Test,
+    is_immediate,
+    wrap,
 )
+from beatwarp.hw.engine.layout import Layout
 from beatwarp.hw.engine.values import (
     Binary,
     Both,
-    Bounded,
     Call,
     Condition,
     Constant,
@@ -31,55 +41,79 @@ from beatwarp.hw.engine.values import (
     Zero,
 )
 
-_FIELD = 1 << FIELD_BITS
+_MOST_SHIFTS = FIELD_BITS - 1
+_FOLDER = str(Path(__file__).parent)
+
+
+@dataclass
+class Body:
+    """The main part of a program, or a subroutine, while it is being written."""
+
+    code: Code = field(default_factory=list)
+    spares: list[Variable] = field(default_factory=list)
+    """Free for the middle of an expression. Each body has its own, since a caller's are in use."""
+    hot: bool = False
+    loops: list[tuple[Target, Target]] = field(default_factory=list)
+    """Where ``Continue`` and ``Break`` go, the innermost last."""
+    end: Target | None = None
+    """Where ``Return`` goes, if it may be used."""
+    open_if: tuple[int, list[Target]] | None = None
+    """The length of the code after the last ``If`` or ``Elif``, and the targets that ended it."""
 
 
 class Compiler:
-    """Remembers what the accumulator and the index register hold, and does not load it again."""
+    """Adds to ``body``.
 
-    def __init__(self, shift_steps: Sequence[int], allocate: Callable[..., Variable]) -> None:
-        self.code: Code = []
+    Attributes
+    ----------
+    shifts
+        The shifts in use, to the left if positive.
+    product_shifts
+        The scalings of products in use.
+    private
+        The variables that subroutines made for themselves, as a mask of ``flow``.
+    """
+
+    def __init__(self, shift_steps: Sequence[int], layout: Layout) -> None:
+        self.body = Body()
         self.shifts: list[int] = []
-        """The shifts in use, to the left if positive."""
         self.product_shifts: list[int] = []
+        self.private = 0
+        self.is_finished = False
         self._shift_steps = sorted({1, *shift_steps}, reverse=True)
-        self._allocate = allocate
-        self._constant = cache(allocate)
-        """A variable for each constant that is too large for an instruction."""
-        self._spares: list[Variable] = []
-        self.forget()
-
-    def forget(self) -> None:
-        self._holds: set[Hashable] = set()
-        self._index: Value | None = None
-        # After a sum, the negative flag is that of the sum before it wrapped.
-        self._after_sum = True
+        self._layout = layout
 
     def place(self, target: Target) -> None:
-        self.code.append(target)
-        self.forget()
+        self.body.code.append(target)
 
     def emit(self, op: Op, mode: int, field: int | Target = 0) -> None:
-        self.code.append(Instruction(op, mode, field))
-        if op < Op.STORE:
-            self._holds, self._after_sum = set(), op in (Op.ADD, Op.SUB)
+        if self.is_finished:
+            raise SyntaxError("The program's words have been read, so nothing can be added.")
+        self.body.code.append(Instruction(op, mode, field, _source(), self.body.hot))
 
     def assign(self, target: Value, value: Value) -> None:
-        target = _reachable(target)
-        if isinstance(target, Element):
-            self._load_beside(target, value)
-        elif isinstance(target, Variable) or (isinstance(target, Port) and not target.is_input):
-            self._load(value)
-        else:
+        if not isinstance(target, Variable | Element | Port) or getattr(target, "is_input", False):
             raise TypeError("Only a variable, an element or an output can be set.")
-        self._store(target)
+        if isinstance(target, Port) and isinstance(value, Constant):
+            target.check(value.value)
+        if isinstance(target, Element):
+            self._in_any_order(target.index, value)
+            if _keeps_index(value, target.index):
+                self._point_at(target.index)
+                self._load(value, pointed=True)
+            else:
+                spare = self._stash(value)
+                self._point_at(target.index)
+                self._load(spare)
+                self.body.spares.append(spare)
+        else:
+            self.load(value)
+        self.apply(Op.STORE, target)
 
-    def function(self, argument: Variable, body: Callable[[Variable], Value]) -> None:
-        """Its spare variables are its own, since a caller may be keeping a value in any other."""
-        spares, self._spares = self._spares, []
-        self._store(argument)
-        self._load(body(argument))
-        self._spares = spares
+    def load(self, value: Value) -> None:
+        """Into the accumulator."""
+        self._effects(value)
+        self._load(value)
 
     def branch(self, condition: Condition, target: Target, when: bool) -> None:
         """Goes to ``target`` if the condition equals ``when``."""
@@ -93,120 +127,23 @@ class Compiler:
                 if when:
                     self.place(skip)
             case Zero(value):
-                self._load(value)
+                self.load(value)
                 self.emit(Op.BRANCH, Test.ZERO if when else Test.NOT_ZERO, target)
             case Less(left, right):
-                against_zero = right.key == Constant(0).key
-                self._load(left if against_zero else Binary(Op.SUB, left, right))
-                if against_zero and self._after_sum:
-                    self.emit(Op.SUB, Mode.IMMEDIATE, 0)
+                # Even against 0 there is a sum, or the flag might be that of a sum inside `left`.
+                if isinstance(right, Constant) and right.value != -0x8000:
+                    self.load(Binary(Op.ADD, left, Constant(-right.value)))
+                else:
+                    self.load(Binary(Op.SUB, left, right))
                 self.emit(Op.BRANCH, Test.NEGATIVE if when else Test.NOT_NEGATIVE, target)
             case _:
                 raise TypeError("A condition must be a comparison, such as x != 0.")
 
-    def _load(self, value: Value) -> None:
-        value = _reachable(value)
-        if value.key in self._holds:
-            return
-        match value:
-            case Constant(number) if number not in IMMEDIATE:
-                self.emit(Op.UPPER, Mode.IMMEDIATE, number >> UPPER_SHIFT)
-                if low := number % (1 << UPPER_SHIFT):
-                    self.emit(Op.ADD, Mode.IMMEDIATE, low)
-            case Binary():
-                self._binary(value)
-            case Call(subroutine, argument):
-                self._load(argument)
-                subroutine()
-            case Shift(inner, left_by):
-                self._load(inner)
-                self._shift(left_by)
-            case _:
-                if isinstance(value, Element):
-                    self._point_at(value.index)
-                self._apply(Op.LOAD, value)
-        if isinstance(value, Constant | Variable):
-            self._holds.add(value.key)
-
-    def _binary(self, value: Binary) -> None:
-        op, left, right = value.op, _reachable(value.left), _reachable(value.right)
-        if op == Op.MULTIPLY:
-            if value.product_shift not in self.product_shifts:
-                self.product_shifts.append(value.product_shift)
-            if len(self.product_shifts) > 2:
-                raise ValueError("A program may scale its products in two ways at most.")
-            op = Op(op + self.product_shifts.index(value.product_shift))
-        swap_helps = not self._is_operand(right) or right.key in self._holds
-        commutes = op != Op.SUB or (isinstance(value, Bounded) and isinstance(left, Variable))
-        if commutes and swap_helps and self._is_operand(left):
-            left, right = right, left
-        if isinstance(right, Element) and _keeps_index(left, right.index):
-            self._load_beside(right, left)
-        elif self._is_operand(right) and not isinstance(right, Element):
-            self._load(left)
-        elif isinstance(right, Constant):
-            right = self._constant(right.value)
-            self._load(left)
-        else:
-            right = self._stash(right)
-            self._load(left)
-            self._spares.append(right)
-        if isinstance(value, Bounded):
-            self._bound(right, value.keep)
-        else:
-            self._apply(op, right)
-
-    def _bound(self, bound: Value, keep: Test) -> None:
-        kept, is_zero = Target(), bound.key == Constant(0).key
-        if not is_zero:
-            self._apply(Op.SUB, bound)
-        self.emit(Op.BRANCH, keep, kept)
-        self.emit(Op.LOAD, Mode.IMMEDIATE, 0)
-        self.code.append(kept)
-        self._after_sum = True
-        if not is_zero:
-            self._apply(Op.ADD, bound)
-
-    def _is_operand(self, value: Value) -> bool:
-        if isinstance(value, Constant):
-            return value.value in IMMEDIATE
-        if isinstance(value, Element):
-            return self._index is not None and self._index.key == value.index.key
-        return isinstance(value, Variable | Port)
-
-    def _load_beside(self, element: Element, value: Value) -> None:
-        """Loads ``value``, and leaves the index register ready for ``element``."""
-        if not _keeps_index(value, element.index):
-            value = self._stash(value)
-            self._point_at(element.index)
-            self._spares.append(value)
-        else:
-            self._point_at(element.index)
-        self._load(value)
-
-    def _stash(self, value: Value) -> Variable:
-        self._load(value)
-        spare = self._spares.pop() if self._spares else self._allocate()
-        self._store(spare)
-        return spare
-
-    def _point_at(self, index: Value) -> None:
-        if self._index is None or self._index.key != index.key:
-            self._load(index)
-            self.emit(Op.STORE, Mode.IMMEDIATE)
-            self._index = index if _is_stable(index) else None
-
-    def _store(self, target: Value) -> None:
-        self._apply(Op.STORE, target)
-        if isinstance(target, Variable):
-            self._holds.add(target.key)
-            if self._index is not None and target.key in {x.key for x in self._index.parts()}:
-                self._index = None
-
-    def _apply(self, op: Op, operand: Value) -> None:
+    def apply(self, op: Op, operand: Value) -> None:
+        """One instruction. For an element, the index register must be ready."""
         match operand:
             case Constant(number):
-                self.emit(op, Mode.IMMEDIATE, number)
+                self.emit(op, Mode.IMMEDIATE, wrap(number))
             case Variable(address):
                 self.emit(op, Mode.DIRECT, address)
             case Element(_, offset):
@@ -216,34 +153,118 @@ class Compiler:
             case _:
                 raise TypeError("An output cannot be read: keep its value in a variable.")
 
+    def _effects(self, value: Value) -> Effects:
+        """Refuses an expression whose value depends on the order in which it is worked out."""
+        match value:
+            case Binary(_, left, right):
+                return self._in_any_order(left, right)
+            case Variable(address):
+                return Effects(reads=word_state(address, self._layout.variables))
+            case Element(index):
+                return self._effects(index) | Effects(reads=ARRAYS)
+            case Port():
+                return Effects(PORTS, PORTS)
+            case Shift(inner):
+                return self._effects(inner)
+            case Call(routine, argument):
+                return self._effects(argument) | routine.effects
+        return Effects()
+
+    def _in_any_order(self, first: Value, second: Value) -> Effects:
+        a, b = self._effects(first), self._effects(second)
+        clash = a.writes & b.reads | b.writes & a.reads | a.writes & b.writes & ~self.private
+        if clash & PORTS:
+            raise ValueError("A statement may use a port only once: keep its word in a variable.")
+        if clash >= ARRAYS:  # the registers, which lie below, are the compiler's own business
+            raise ValueError("A function sets what another part of the same statement uses.")
+        return a | b
+
+    def _load(self, value: Value, pointed: bool = False) -> None:
+        """``pointed`` says that the index register is ready for every element in ``value``."""
+        match value:
+            case Binary():
+                self._binary(value, pointed)
+            case Call(routine, argument):
+                self._load(argument, pointed)
+                self.emit(Op.JUMP, Flow.CALL, routine.entry)
+            case Shift(inner, left_by):
+                self._load(inner, pointed)
+                self._shift(left_by)
+            case _:
+                if isinstance(value, Element) and not pointed:
+                    self._point_at(value.index)
+                self.apply(Op.LOAD, value)
+
+    def _binary(self, value: Binary, pointed: bool) -> None:
+        op, left, right = value.op, value.left, value.right
+        if op == Op.MULTIPLY:
+            op = self._multiplication(value.product_shift)
+        if op in COMMUTATIVE and _detour(left, beside=right) < _detour(right, beside=left):
+            left, right = right, left
+
+        if not _detour(right, beside=left):
+            if isinstance(right, Element) and not pointed:
+                self._point_at(right.index)
+            self._load(left, pointed or isinstance(right, Element))
+        elif isinstance(right, Constant):
+            right = self._layout.constant(wrap(right.value))
+            self._load(left, pointed)
+        else:
+            right = self._stash(right, pointed)
+            self._load(left, pointed)
+            self.body.spares.append(right)
+        self.apply(op, right)
+
+    def _multiplication(self, shift: int) -> Op:
+        if shift not in self.product_shifts:
+            if len(self.product_shifts) == 2:
+                raise ValueError("A program may scale its products in two ways at most.")
+            self.product_shifts.append(shift)
+        return Op(Op.MULTIPLY + self.product_shifts.index(shift))
+
+    def _stash(self, value: Value, pointed: bool = False) -> Variable:
+        self._load(value, pointed)
+        spare = self.body.spares.pop() if self.body.spares else self._layout.variable("spare")
+        self.apply(Op.STORE, spare)
+        return spare
+
+    def _point_at(self, index: Value) -> None:
+        self._load(index)
+        self.emit(Op.STORE, Mode.IMMEDIATE)
+
     def _shift(self, left_by: int) -> None:
         for size in self._shift_steps:
             step = size if left_by > 0 else -size
             while abs(left_by) >= size:
                 if step not in self.shifts:
+                    if len(self.shifts) == _MOST_SHIFTS:
+                        raise ValueError(f"A program may shift in {_MOST_SHIFTS} ways at most.")
                     self.shifts.append(step)
                 self.emit(Op.SHIFT, Mode.IMMEDIATE, 1 << self.shifts.index(step))
                 left_by -= step
 
 
-def _reachable(value: Value) -> Value:
-    """Moves what an instruction's field cannot hold of an address into the index."""
-    if isinstance(value, Variable) and value.address >= _FIELD:
-        value = Element(Constant(0), value.address)
-    if isinstance(value, Element) and not 0 <= value.offset < _FIELD:
-        return Element(value.index + value.offset // _FIELD * _FIELD, value.offset % _FIELD)
-    return value
+def _detour(operand: Value, beside: Value) -> int:
+    """About how many more words it takes to have ``operand`` at hand once ``beside`` is loaded."""
+    if isinstance(operand, Constant):
+        return 0 if is_immediate(wrap(operand.value)) else 1
+    if isinstance(operand, Element):
+        return 0 if _keeps_index(beside, operand.index) else 2
+    return 0 if isinstance(operand, Variable | Port) else 2
 
 
 def _keeps_index(value: Value, index: Value) -> bool:
     """Whether ``value`` can be loaded while the index register stays at ``index``."""
-    return all(
-        isinstance(part, Element) and _is_stable(index) and part.index.key == index.key
-        for part in map(_reachable, value.parts())
-        if isinstance(part, Element | Call)
-    )
+    if isinstance(value, Element):
+        return value.index.key == index.key
+    if isinstance(value, Call) and value.routine.effects.writes & INDEX:
+        return False
+    return all(_keeps_index(part, index) for part in value.parts())
 
 
-def _is_stable(value: Value) -> bool:
-    """Whether only setting a variable by name can change ``value``."""
-    return not any(isinstance(part, Port | Element | Call) for part in value.parts())
+def _source() -> Source:
+    """The innermost line on the stack that belongs to a program, and not to the engine."""
+    frame = sys._getframe()
+    while frame.f_back and frame.f_code.co_filename.startswith((_FOLDER, contextlib.__file__)):
+        frame = frame.f_back
+    return Source(frame.f_code.co_filename, frame.f_lineno)

@@ -1,57 +1,73 @@
 """Writes a program for the engine, in the manner of an Amaranth module."""
 
+import inspect
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
-from beatwarp.hw.engine.compiler import Compiler
-from beatwarp.hw.engine.instructions import FIELD_BITS, Code, Flow, Op, Target, assemble
-from beatwarp.hw.engine.values import Array, Call, Condition, Port, Value, Variable
+from amaranth import Shape
+
+from beatwarp.hw.engine.compiler import Body, Compiler
+from beatwarp.hw.engine.flow import Paths, word_state
+from beatwarp.hw.engine.instructions import (
+    Code,
+    Flow,
+    Instruction,
+    Mode,
+    Op,
+    Target,
+    Test,
+    assemble,
+)
+from beatwarp.hw.engine.jumps import straighten
+from beatwarp.hw.engine.layout import Layout
+from beatwarp.hw.engine.peephole import load_constant, pair_up, simplify
+from beatwarp.hw.engine.repeats import share_repeats
+from beatwarp.hw.engine.values import Array, Call, Condition, Port, Routine, Value, Variable
 
 
 class Program:
-    """Statements run in the order written, from reset. The main part must end in a ``Loop``.
+    """Statements run in the order written, from reset. After the last, the engine stands still.
 
     Parameters
     ----------
-    origin
-        The address of the first variable. Variables must lie below 1024. Do not write one
-        through ``memory`` or an array and then read it by name without a branch between.
+    ram_words
+        The depth of the engine's RAM.
     shift_steps
         The shifts that take one clock. Each one used, in each direction, costs about 12 cells.
 
     Attributes
     ----------
     memory
-        The whole RAM, by address. What is not allocated is undefined at first.
+        The whole RAM, for a variable that holds the address of a word of some array.
     """
 
-    def __init__(self, *, origin: int = 0, shift_steps: Sequence[int] = (1, 4)) -> None:
-        self.memory = Array(0)
+    def __init__(self, *, ram_words: int = 1 << 14, shift_steps: Sequence[int] = (1, 4)) -> None:
+        if not 2 <= ram_words <= 1 << 15 or min(shift_steps, default=1) < 1:
+            raise ValueError("ram_words must be from 2 to 32768, and shift_steps positive.")
+        self.memory = Array("memory", 0, ram_words)
         self.inputs: list[Port] = []
         self.outputs: list[Port] = []
-        self.compiler = Compiler(shift_steps, self.variable)
-        self.call_depth = 0
-        self._origin = self._free = origin
-        self._initial: list[tuple[Value, int]] = []
-        self._loops: list[tuple[Target, Target]] = []
-        self._open_if: tuple[int, list[Target]] | None = None
-        self._subroutines: Code = []
-        self._depths = [0]
+        self.layout = Layout(ram_words)
+        self.compiler = Compiler(shift_steps, self.layout)
+        self._routines: list[Routine] = []
 
-    def variable(self, init: int = 0) -> Variable:
-        """One word. An ``init`` other than zero costs two instructions."""
-        return Variable(self.array(1, [init]).base)
+    def variable(self, name: str, init: int = 0) -> Variable:
+        """One word, which no index may reach. An ``init`` other than 0 costs about two words."""
+        return self.layout.variable(name, init)
 
-    def array(self, length: int, init: Sequence[int] = ()) -> Array:
+    def variables(self, *names: str) -> list[Variable]:
+        return [self.variable(name) for name in names]
+
+    def array(self, name: str, length: int, init: Sequence[int] = ()) -> Array:
         """``length`` words: ``init``, then zeros."""
-        array = Array(self._free)
-        self._free += length
-        if self._free > 1 << FIELD_BITS:
-            raise ValueError("Variables must lie below 1024: reach the rest through `memory`.")
-        self._initial += [(array[at], value) for at, value in enumerate(init) if value]
-        return array
+        return self.layout.array(name, length, init)
+
+    def array_at(self, name: str, length: int, address: int) -> Array:
+        """An array that may lie anywhere and have any size, but is undefined at first."""
+        return self.layout.reserve(name, length, address)
 
     def stream_in(self, name: str, shape: Any = 16, *, rest: bool = False) -> Value:
         """Reading waits for a word. With ``rest``, the engine counts as idle meanwhile."""
@@ -68,11 +84,28 @@ class Program:
         return self._port(self.outputs, name, shape, is_stream=False, init=init)
 
     def _port(self, ports: list[Port], name: str, shape: Any, **options: Any) -> Port:
-        ports.append(Port(name, shape, ports is self.inputs, number=len(ports), **options))
-        return ports[-1]
+        if name in ("idle", *(port.name for port in self.inputs + self.outputs)):
+            raise ValueError(f"The engine has a port named {name} already.")
+        if Shape.cast(shape).width > 16:
+            raise ValueError(f"The port {name} is wider than 16 bits.")
+        port = Port(name, shape, ports is self.inputs, number=len(ports), **options)
+        port.check(port.init)
+        ports.append(port)
+        return port
 
     def set(self, target: Value, value: Value | int) -> None:
         self.compiler.assign(target, Value.cast(value))
+
+    def add(self, target: Value, step: Value | int = 1) -> None:
+        self.set(target, step + target)
+
+    @contextmanager
+    def hot(self) -> Iterator[None]:
+        """The code inside is never made slower to save words. Its subroutines may be."""
+        body = self.compiler.body
+        before, body.hot = body.hot, True
+        yield
+        body.hot = before
 
     @contextmanager
     def If(self, condition: Condition) -> Iterator[None]:
@@ -88,24 +121,23 @@ class Program:
         yield
         for end in ends:
             self.compiler.place(end)
-        self._open_if = None
 
     def _arm(self, condition: Condition, ends: list[Target]) -> Iterator[None]:
-        otherwise = Target()
+        body, otherwise = self.compiler.body, Target()
         self.compiler.branch(condition, otherwise, False)
         yield
-        for target in [otherwise, *ends]:
-            self.compiler.place(target)
-        self._open_if = len(self.compiler.code), [otherwise, *ends]
+        body.code += [otherwise, *ends]
+        body.open_if = len(body.code), [otherwise, *ends]
 
     def _reopen_if(self) -> list[Target]:
         """Takes back the end of the last arm, so that it jumps over those that follow."""
-        if self._open_if is None or self._open_if[0] != len(self.compiler.code):
+        body = self.compiler.body
+        if body.open_if is None or body.open_if[0] != len(body.code):
             raise SyntaxError("Elif and Else must follow an If or Elif.")
-        otherwise, *ends = self._open_if[1]
-        del self.compiler.code[-1 - len(ends) :]
+        (otherwise, *ends), body.open_if = body.open_if[1], None
+        del body.code[-1 - len(ends) :]
         ends.append(Target())
-        self.compiler.emit(Op.JUMP, Flow.GO, ends[-1])
+        self._go(ends[-1])
         self.compiler.place(otherwise)
         return ends
 
@@ -114,14 +146,12 @@ class Program:
         """Repeats for ever, or until the condition holds after a round."""
         start, again, end = Target(), Target(), Target()
         self.compiler.place(start)
-        self._loops.append((again, end))
-        first = len(self.compiler.code)
+        self.compiler.body.loops.append((again, end))
         yield
-        self._loops.pop()
-        if any(getattr(item, "field", None) is again for item in self.compiler.code[first:]):
-            self.compiler.place(again)
+        self.compiler.body.loops.pop()
+        self.compiler.place(again)
         if until is None:
-            self.compiler.emit(Op.JUMP, Flow.GO, start)
+            self._go(start)
         else:
             self.compiler.branch(until, start, False)
         self.compiler.place(end)
@@ -129,65 +159,136 @@ class Program:
     @contextmanager
     def While(self, condition: Condition) -> Iterator[None]:
         with self.Loop():
-            self.compiler.branch(condition, self._loops[-1][1], False)
+            self.compiler.branch(condition, self._loop()[1], False)
             yield
 
     def Continue(self) -> None:
-        self.compiler.emit(Op.JUMP, Flow.GO, self._loops[-1][0])
+        self._go(self._loop()[0])
 
     def Break(self) -> None:
-        self.compiler.emit(Op.JUMP, Flow.GO, self._loops[-1][1])
+        self._go(self._loop()[1])
 
     def Return(self) -> None:
-        self.compiler.emit(Op.JUMP, Flow.RETURN)
+        if self.compiler.body.end is None:
+            raise SyntaxError("Return must be in a subroutine, and not in a function.")
+        self._go(self.compiler.body.end)
 
-    def subroutine(self, body: Callable[[], None]) -> Callable[[], None]:
-        """Writes ``body`` once, and gives a function that calls it. Pass values in variables.
+    def _loop(self) -> tuple[Target, Target]:
+        if not self.compiler.body.loops:
+            raise SyntaxError("Break and Continue must be in a loop of the same subroutine.")
+        return self.compiler.body.loops[-1]
 
-        Each level of nested calls costs about 12 cells.
+    def _go(self, target: Target) -> None:
+        self.compiler.emit(Op.JUMP, Flow.GO, target)
+
+    def subroutine(self, write: Callable[..., None]) -> Callable[..., None]:
+        """Runs ``write`` once, and gives a function that calls the code that it wrote.
+
+        ``write`` may take one argument, as a variable of its own. Each level of nested calls costs
+        about 12 cells. A subroutine that is called from only one place costs nothing.
         """
-        outer, self.compiler.code = self.compiler.code, []
-        entry = Target()
-        self._depths.append(0)
-        self.compiler.place(entry)
-        body()
-        self.Return()
-        depth = self._depths.pop() + 1
-        self._subroutines += self.compiler.code
-        self.compiler.code, self._open_if = outer, None
-        self.compiler.forget()
+        call = self._routine(write, gives_result=False)
+        return lambda *argument: self.compiler.load(call(*argument))
 
-        def call() -> None:
-            self._depths[-1] = max(self._depths[-1], depth)
-            self.call_depth = self._depths[0]
-            self.compiler.emit(Op.JUMP, Flow.CALL, entry)
-            self.compiler.forget()
+    def function(self, write: Callable[..., Value | int]) -> Callable[..., Value]:
+        """A subroutine for use in expressions: ``write`` gives the result."""
+        return self._routine(write, gives_result=True)
+
+    def _routine(self, write: Callable[..., Any], gives_result: bool) -> Callable[..., Value]:
+        compiler, layout = self.compiler, self.layout
+        names = list(inspect.signature(write).parameters)
+        if len(names) > 1:
+            raise TypeError("A subroutine takes one argument at most: pass more in variables.")
+        entry, end, first_private = Target(), Target(), layout.end
+        body = Body([entry], end=None if gives_result else end)
+        outer, compiler.body = compiler.body, body
+        # The argument comes in the accumulator, and the result leaves in it.
+        arguments = self.variables(*names)
+        for argument in arguments:
+            compiler.apply(Op.STORE, argument)
+        result = write(*arguments)
+        if gives_result:
+            compiler.load(Value.cast(result))
+        elif result is not None:
+            raise TypeError("A subroutine gives no result: make it a function.")
+        compiler.place(end)
+        compiler.emit(Op.JUMP, Flow.RETURN)
+        compiler.body = outer
+
+        for address in layout.variables.intersection(range(first_private, layout.end)):
+            compiler.private |= word_state(address, layout.variables)
+        effects = Paths(body.code + self._subroutines(), layout.variables).effects()
+        routine = Routine(entry, body.code, effects)
+        self._routines.append(routine)
+
+        def call(*values: Value | int) -> Value:
+            if len(values) != len(names):
+                raise TypeError(f"The subroutine takes {len(names)} arguments, not {len(values)}.")
+            # Where there is no argument, the load of this 0 is dropped as useless.
+            return Call(routine, Value.cast(values[0] if values else 0))
 
         return call
 
-    def function(self, body: Callable[[Variable], Value]) -> Callable[[Value], Value]:
-        """A subroutine for use in expressions: ``body`` gets the argument and gives the result.
+    def _subroutines(self) -> Code:
+        return [entry for routine in self._routines for entry in routine.code]
 
-        It may set its argument, but nothing else that the calling statement reads.
-        """
-        call = self.subroutine(lambda: self.compiler.function(self.variable(), body))
-        return lambda argument: Call(call, argument)
+    @cached_property
+    def code(self) -> Code:
+        """The finished program: clear the variables, set those that are not zero, run."""
+        with self.Loop():
+            pass
+        self.compiler.is_finished = True
+        code = self._first_values() + self._link(self.compiler.body.code)
+        code = self._clearing() + simplify(code, self.layout.variables)
+        code = straighten(pair_up(code))
+        return share_repeats(code, max(1, *Paths(code).depths().values()))
+
+    def _link(self, main: Code) -> Code:
+        """Writes out each subroutine that has one call, and puts the others after ``main``."""
+        entries = main + self._subroutines()
+        calls = Counter(x.field for x in entries if isinstance(x, Instruction) and x.calls)
+        once = {x.entry: x.code[:-1] for x in self._routines if calls[x.entry] == 1}
+
+        def written_out(code: Code) -> Iterator[Instruction | Target]:
+            for entry in code:
+                if isinstance(entry, Instruction) and entry.calls and entry.field in once:
+                    yield from written_out(once[entry.field])
+                else:
+                    yield entry
+
+        others = [entry for x in self._routines if x.entry not in once for entry in x.code]
+        return list(written_out(main + others))
+
+    def _first_values(self) -> Code:
+        """In the order of their values, since equal ones then share a load."""
+        code: Code = []
+        for address, value in sorted(self.layout.initial.items(), key=lambda pair: pair[1]):
+            code.append(Instruction(Op.LOAD, Mode.IMMEDIATE, value))
+            code.append(Instruction(Op.STORE, Mode.DIRECT, address))
+        return code
+
+    def _clearing(self) -> Code:
+        """Clears the variables from the last down. Word 0 counts, and so clears itself last."""
+        if not self.layout.end:
+            return []
+        again = Target()
+        return [
+            *load_constant(Instruction(Op.LOAD, Mode.IMMEDIATE, self.layout.end)),
+            again,
+            Instruction(Op.ADD, Mode.IMMEDIATE, -1),
+            Instruction(Op.STORE, Mode.DIRECT, 0),
+            Instruction(Op.STORE, Mode.IMMEDIATE),
+            Instruction(Op.LOAD, Mode.IMMEDIATE, 0),
+            Instruction(Op.STORE, Mode.INDEXED, 0),
+            Instruction(Op.LOAD, Mode.DIRECT, 0),
+            Instruction(Op.BRANCH, Test.NOT_ZERO, again),
+        ]
 
     @cached_property
     def words(self) -> list[int]:
-        """The finished ROM: clear the variables, set those that are not zero, run."""
-        main, self.compiler.code = self.compiler.code, []
-        self.compiler.forget()
-        if length := self._free - self._origin:
-            # The first word counts, and so clears itself last.
-            left = Variable(self._origin)
-            self.set(left, length)
-            with self.Loop(until=left == 0):
-                self.set(left, left - 1)
-                self.set(Array(self._origin)[left], 0)
-        for variable, value in sorted(self._initial, key=lambda pair: pair[1]):
-            self.set(variable, value)
-        self.compiler.code += main
-        with self.Loop():
-            pass
-        return assemble(self.compiler.code + self._subroutines)
+        """The ROM. Nothing can be added once it has been read."""
+        return assemble(self.code)
+
+    @cached_property
+    def call_depth(self) -> int:
+        return max(Paths(self.code).depths().values())

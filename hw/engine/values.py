@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields
-from typing import Any
+import operator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from beatwarp.hw.engine.instructions import Op, Test
+from amaranth import Shape
+
+from beatwarp.hw.engine.flow import Effects
+from beatwarp.hw.engine.instructions import FIELD_SIZE, Code, Op, Target, wrap
 
 
 @dataclass(eq=False)
@@ -15,43 +18,46 @@ class Value:
 
     @staticmethod
     def cast(value: Value | int) -> Value:
-        if isinstance(value, Value):
-            return value
-        if not -0x8000 <= value <= 0xFFFF:
-            raise ValueError(f"{value} does not fit in 16 bits.")
-        return Constant((int(value) + 0x8000) % 0x10000 - 0x8000)
+        return value if isinstance(value, Value) else Constant.of(value)
 
     @property
     def key(self) -> tuple[Any, ...]:
         """Equal for expressions that are written alike."""
-        parts = (getattr(self, field.name) for field in fields(self))
-        return (type(self), *(part.key if isinstance(part, Value) else part for part in parts))
+        return (type(self), *(x.key if isinstance(x, Value) else x for x in vars(self).values()))
 
     def parts(self) -> list[Value]:
-        """This value and all those inside it."""
-        inner = (getattr(self, field.name) for field in fields(self))
-        return [self, *(part for x in inner if isinstance(x, Value) for part in x.parts())]
+        """The values straight inside this one."""
+        return [part for part in vars(self).values() if isinstance(part, Value)]
 
     def times(self, other: Value | int, shift: int) -> Value:
         """The 32-bit product shifted right. A program may use two shifts; ``*`` uses 0."""
-        return Binary(Op.MULTIPLY, self, Value.cast(other), shift)
+        if _bits(shift, most=31) == 0:
+            return self * other
+        return Binary(Op.MULTIPLY, _signed(self), _signed(other), shift)
 
     def at_least(self, bound: Value | int) -> Value:
-        """The greater of the two. The bound is read twice, and a sum here must not wrap."""
-        return Bounded(Op.SUB, self, Value.cast(bound), keep=Test.NOT_NEGATIVE)
+        """The greater of the two."""
+        return Binary(Op.MAX, _signed(self), _signed(bound))
 
     def at_most(self, bound: Value | int) -> Value:
-        """The lesser of the two, on the terms of ``at_least``. A bound of 0 costs least."""
-        return Bounded(Op.SUB, self, Value.cast(bound), keep=Test.NEGATIVE)
+        """The lesser of the two."""
+        return Binary(Op.MIN, _signed(self), _signed(bound))
 
     def __add__(self, other: Value | int) -> Value:
         other = Value.cast(other)
-        return self if other.key == Constant(0).key else Binary(Op.ADD, self, other)
+        if not isinstance(other, Constant):
+            return Binary(Op.ADD, self, other)
+        if isinstance(self, Constant):
+            return Constant(wrap(self.value + other.value))
+        rest, offset = _split_offset(self)
+        offset = wrap(offset + other.value)
+        return Binary(Op.ADD, rest, Constant(offset)) if offset else rest
 
     def __sub__(self, other: Value | int) -> Value:
-        if not isinstance(other, Value) and abs(other) < 0x8000:
-            return self + -other
-        return Binary(Op.SUB, self, Value.cast(other))
+        other = Value.cast(other)
+        if isinstance(other, Constant):
+            return self + wrap(-other.value)
+        return Binary(Op.SUB, self, other)
 
     def __rsub__(self, other: int) -> Value:
         return Value.cast(other) - self
@@ -60,7 +66,7 @@ class Value:
         return 0 - self
 
     def __mul__(self, other: Value | int) -> Value:
-        return self.times(other, 0)
+        return Binary(Op.MULTIPLY, self, Value.cast(other))
 
     def __and__(self, other: Value | int) -> Value:
         return Binary(Op.AND, self, Value.cast(other))
@@ -77,29 +83,29 @@ class Value:
     __radd__, __rmul__, __rand__, __ror__, __rxor__ = __add__, __mul__, __and__, __or__, __xor__
 
     def __lshift__(self, bits: int) -> Value:
-        return Shift(self, bits)
+        return Shift(self, _bits(bits, most=15))
 
     def __rshift__(self, bits: int) -> Value:
         """Keeps the sign."""
-        return Shift(self, -bits)
+        return Shift(_signed(self), -_bits(bits, most=15))
 
     def __lt__(self, other: Value | int) -> Condition:
-        return Less(self, Value.cast(other))
+        return Less(_signed(self), _signed(other))
 
     def __ge__(self, other: Value | int) -> Condition:
         return ~(self < other)
 
     def __gt__(self, other: Value | int) -> Condition:
-        other = Value.cast(other)
+        other = _signed(other)
         if isinstance(other, Constant) and other.value < 0x7FFF:
             return self >= other.value + 1
-        return Less(other, self)
+        return Less(other, _signed(self))
 
     def __le__(self, other: Value | int) -> Condition:
         return ~(self > other)
 
     def __eq__(self, other: Any) -> Condition:  # type: ignore[override]
-        return Zero(self - other)
+        return Zero(_signed(self) - _signed(other))
 
     def __ne__(self, other: Any) -> Condition:  # type: ignore[override]
         return ~(self == other)
@@ -110,7 +116,15 @@ class Value:
 
 @dataclass(eq=False)
 class Constant(Value):
+    """As it was written: signed, or as a pattern of bits up to 0xFFFF."""
+
     value: int
+
+    @staticmethod
+    def of(number: int) -> Constant:
+        if not -0x8000 <= operator.index(number) <= 0xFFFF:
+            raise ValueError(f"{number} does not fit in 16 bits.")
+        return Constant(int(number))
 
 
 @dataclass(eq=False)
@@ -128,7 +142,7 @@ class Element(Value):
 
 @dataclass(eq=False)
 class Port(Value):
-    """Each use reads or writes the port again, so a statement should read one port at most."""
+    """Each use reads or writes the port again."""
 
     name: str
     shape: Any
@@ -137,6 +151,13 @@ class Port(Value):
     number: int
     rest: bool = False
     init: int = 0
+
+    def check(self, number: int) -> None:
+        """Refuses a constant that would lose bits."""
+        shape = Shape.cast(self.shape)
+        lowest = -(1 << shape.width - 1) if shape.signed else 0
+        if shape.width < 16 and not lowest <= number < lowest + (1 << shape.width):
+            raise ValueError(f"{number} does not fit in the port {self.name}.")
 
 
 @dataclass(eq=False)
@@ -147,18 +168,19 @@ class Binary(Value):
     product_shift: int = 0
 
 
-@dataclass(eq=False)
-class Bounded(Binary):
-    """``left`` if the difference passes ``keep``, else ``right``."""
+class Routine(NamedTuple):
+    """A finished subroutine. Its code ends in its only return."""
 
-    keep: Test = Test.NEGATIVE
+    entry: Target
+    code: Code
+    effects: Effects
 
 
 @dataclass(eq=False)
 class Call(Value):
     """What a subroutine leaves in the accumulator, if it finds ``argument`` there."""
 
-    subroutine: Callable[[], None]
+    routine: Routine
     argument: Value
 
 
@@ -168,18 +190,49 @@ class Shift(Value):
     left_by: int
 
 
-@dataclass
+@dataclass(frozen=True)
 class Array:
-    """Words from ``base`` on. ``array[i + 3]`` reuses the index register of ``array[i]``."""
+    """Words from ``base`` on. ``array[i + 3]`` reuses the index register of ``array[i]``.
 
+    A constant index is checked. One that is worked out must stay inside some array.
+    """
+
+    name: str
     base: int
+    length: int
 
     def __getitem__(self, index: Value | int) -> Value:
-        if not isinstance(index, Value):
-            return Variable(self.base + index)
-        if isinstance(index, Binary) and index.op == Op.ADD and isinstance(index.right, Constant):
-            return Array(self.base + index.right.value)[index.left]
-        return Element(index, self.base)
+        index, offset = _split_offset(Value.cast(index))
+        if isinstance(index, Constant):
+            if not 0 <= index.value < self.length:
+                raise IndexError(f"{self.name} has {self.length} words, and none at {index.value}.")
+            if self.base + index.value < FIELD_SIZE:
+                return Variable(self.base + index.value)
+            index, offset = Constant(0), index.value
+        # What an instruction's field cannot hold of the address goes into the index.
+        pages, offset = divmod(self.base + offset, FIELD_SIZE)
+        return Element(index + wrap(pages * FIELD_SIZE), offset)
+
+
+def _split_offset(value: Value) -> tuple[Value, int]:
+    """Takes ``x + 3`` apart."""
+    if isinstance(value, Binary) and value.op == Op.ADD and isinstance(value.right, Constant):
+        return value.left, value.right.value
+    return value, 0
+
+
+def _signed(value: Value | int) -> Value:
+    """For the places where the sign matters."""
+    value = Value.cast(value)
+    if isinstance(value, Constant) and value.value > 0x7FFF:
+        raise ValueError(f"Words are signed, so {value.value} would count as {wrap(value.value)}.")
+    return value
+
+
+def _bits(count: int, most: int) -> int:
+    if not 0 <= operator.index(count) <= most:
+        raise ValueError(f"A shift must be by 0 to {most} bits, not {count}.")
+    return count
 
 
 class Condition:

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from beatwarp.hw.engine import Engine
 from beatwarp.hw.link.crc import Crc
 from beatwarp.hw.link.program import link_program
-from beatwarp.hw.link.state import RAM_WORDS, Work
+from beatwarp.hw.link.state import Work
 from beatwarp.model.contract.config import Config
 
 _STREAMS = ("acquired", "received", "sent", "overruns", "samples", "events", "commands", "replies")
@@ -64,7 +64,7 @@ class Link(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.engine = engine = Engine(link_program(self._config), RAM_WORDS)
+        m.submodules.engine = engine = Engine(link_program(self._config))
         m.submodules.crc = crc = Crc()
         for name in _STREAMS:
             wiring.connect(m, wiring.flipped(getattr(self, name)), getattr(engine, name))

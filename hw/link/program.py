@@ -3,10 +3,17 @@
 from beatwarp.hw.engine import Program
 from beatwarp.hw.link.framing import Framing
 from beatwarp.hw.link.queue import Queue
-from beatwarp.hw.link.state import FRAME, State, Work
+from beatwarp.hw.link.state import RAM_WORDS, State, Work
 from beatwarp.model.contract.bank import WRITE_FLAG
 from beatwarp.model.contract.config import Config
-from beatwarp.model.contract.frames import MAX_ENTRIES, MAX_WORDS, REFUSED, REPLY, Kind
+from beatwarp.model.contract.frames import (
+    MAX_ENTRIES,
+    MAX_WORDS,
+    REFUSED,
+    REPLY,
+    REQUEST_WORDS,
+    Kind,
+)
 from beatwarp.model.contract.registers import (
     LINK_BASE,
     LINK_READABLE,
@@ -18,11 +25,11 @@ from beatwarp.model.contract.registers import (
 
 def link_program(config: Config) -> Program:
     """Only the answer to a request takes longer than a byte, and the host waits for that."""
-    p = Program(shift_steps=(8,))
+    p = Program(ram_words=RAM_WORDS, shift_steps=(8,))
     s = State(p, config)
     framing = Framing(s)
     queue = Queue(s, framing)
-    request, work = _Request(s, framing, queue), p.variable()
+    request, work = _Request(s, framing, queue), p.variable("work")
     with p.Loop():
         p.set(work, s.work)
         with p.If(work == Work.SAMPLE):
@@ -37,8 +44,7 @@ def link_program(config: Config) -> Program:
         with p.Elif(work & Work.EVENT != 0):
             queue.take_event()
         with p.Else():
-            s.add(s["overruns"], s.overruns + 1)
-    assert p.array(0).base <= FRAME.base, "the variables reach into the frame"
+            p.add(s["overruns"], s.overruns + 1)
     return p
 
 
@@ -47,15 +53,14 @@ class _Request:
 
     def __init__(self, s: State, framing: Framing, queue: Queue) -> None:
         self._s, self._framing, self._queue = s, framing, queue
-        self._head, self._address, self._count, self._kind, self._last_head, self._place = (
-            s.p.variable() for _ in range(6)
-        )
+        self._head, self._address, self._count = s.p.variables(*REQUEST_WORDS)
+        self._kind, self._last_head, self._place = s.p.variables("kind", "last_head", "place")
         self._check = s.p.subroutine(self._write_check)
 
     def answer(self) -> None:
         s, p, kind = self._s, self._s.p, self._kind
         for word in (self._head, self._address, self._count):
-            self._framing.get(word)
+            p.set(word, self._framing.get())
         self._queue.settle()
         self._check()
         with p.If(kind == 0):
@@ -77,7 +82,7 @@ class _Request:
     def _write_check(self) -> None:
         """Sets ``kind``: to 0 if the request is refused."""
         s, p, count, address = self._s, self._s.p, self._count, self._address
-        asked, offset, stop = p.variable(), p.variable(), p.variable()
+        asked, offset, room = p.variables("asked", "offset", "room")
         carried = self._framing.payload_bytes
 
         p.set(self._kind, 0)
@@ -93,12 +98,13 @@ class _Request:
                 with p.If(offset + count > 0):
                     p.Return()
             with p.Else():
-                p.set(stop, len(LINK_READABLE))
+                p.set(room, len(LINK_READABLE))
                 with p.If(asked == Kind.WRITE):
-                    p.set(stop, LINK_WRITABLE.stop - LINK_BASE)
+                    p.set(room, LINK_WRITABLE.stop - LINK_BASE)
                     with p.If(offset < LINK_WRITABLE.start - LINK_BASE):
                         p.Return()
-                with p.If((offset >= stop) | (offset + count > stop)):
+                p.set(room, room - offset)
+                with p.If((room < count) | (room == 0)):
                     p.Return()
         with p.If((asked == Kind.EVENTS) & (count > MAX_ENTRIES)):
             p.Return()
@@ -117,7 +123,7 @@ class _Request:
             p.set(s["control"], address)
         with p.Else():
             with s.repeat(self._count):
-                self._framing.get(word)
+                p.set(word, self._framing.get())
                 with p.If(self._kind == Kind.SAMPLES):
                     self._queue.feed()
                     self._queue.settle()
@@ -126,7 +132,7 @@ class _Request:
                 with p.Else():
                     p.set(s.commands, address | WRITE_FLAG)
                     p.set(s.commands, word)
-                s.add(address)
+                p.add(address)
 
     def _reply(self) -> None:
         s, p, put, address = self._s, self._s.p, self._framing.put, self._address
@@ -134,7 +140,7 @@ class _Request:
         p.set(self._place, 0)
         with p.Loop(until=self._place == len(STATUS_REGISTERS)):
             put(s.registers[self._place])
-            s.add(self._place)
+            p.add(self._place)
         with p.If(self._kind == Kind.EVENTS):
             self._queue.put_entries(self._count)
         with p.Elif(self._kind == Kind.READ):
@@ -144,4 +150,4 @@ class _Request:
                 with p.Else():
                     p.set(s.commands, address)
                     put(s.replies)
-                s.add(address)
+                p.add(address)

@@ -2,7 +2,7 @@
 
 from beatwarp.hw.engine import Condition, Value
 from beatwarp.hw.link.framing import Framing
-from beatwarp.hw.link.state import QUEUE, QUEUE_WORDS, State
+from beatwarp.hw.link.state import QUEUE_WORDS, State
 from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ
 from beatwarp.model.contract.frames import QUEUE_ENTRIES, RAW_ENTRIES, RAW_INFO
 from beatwarp.model.contract.messages import EVENT_INFO, EVENT_WORDS, Label
@@ -21,9 +21,11 @@ class Queue:
 
     def __init__(self, s: State, framing: Framing) -> None:
         self._s, self._framing, p = s, framing, s.p
-        self.sample, self._glow, self._entry = p.variable(), p.variable(), p.array(len(_ENTRY))
-        self._free, self._oldest = p.variable(), p.variable()
-        self._offered, self._after_loss = p.variable(), p.variable()
+        self.sample, self._glow = p.variables("sample", "glow")
+        self._free, self._oldest = p.variables("free", "oldest")
+        self._entry = [s.queue[self._free + word] for word in _ENTRY]
+        self._following = p.function(self._write_following)
+        self._offered, self._after_loss = p.variables("offered", "after_loss")
         self._push = p.subroutine(self._write_push)
         self.feed = p.subroutine(self._write_feed)
         self.take_event = p.subroutine(self._write_take_event)
@@ -39,7 +41,7 @@ class Queue:
 
     def offer(self, first: Value, count: Value) -> None:
         """Drops the entries before number ``first``, and lowers ``count`` to what is left."""
-        s, p, done = self._s, self._s.p, self._s.p.variable()
+        s, p, done = self._s, self._s.p, self._s.p.variable("done")
         p.set(done, first - s["queue_first"])
         with p.If((done >= 0) & (done <= self._offered)):
             p.set(s["queue_first"], first)
@@ -51,25 +53,29 @@ class Queue:
         p.set(self._offered, count)
 
     def put_entries(self, count: Value) -> None:
-        place = self._s.p.variable()
+        place = self._s.p.variable("place")
         self._s.p.set(place, self._oldest)
         with self._s.repeat(count):
             for word in _ENTRY:
-                self._framing.put(QUEUE[place + word])
+                self._framing.put(self._s.queue[place + word])
             self._step(place)
 
     def _step(self, place: Value) -> None:
-        p = self._s.p
-        with p.If(place == 0):
-            p.set(place, QUEUE_WORDS)
-        self._s.add(place, -len(_ENTRY))
+        self._s.p.set(place, self._following(place))
+
+    def _write_following(self, place: Value) -> Value:
+        p, following = self._s.p, self._s.p.variable("following")
+        with p.If(place >= len(_ENTRY)):
+            p.set(following, place - len(_ENTRY))
+        with p.Else():
+            p.set(following, QUEUE_WORDS - len(_ENTRY))
+        return following
 
     def _write_push(self) -> None:
+        """Takes the entry that was written to the free place into the queue."""
         s, p = self._s, self._s.p
-        for word in _ENTRY:
-            p.set(QUEUE[self._free + word], self._entry[word])
         self._step(self._free)
-        s.add(s["queued"])
+        p.add(s["queued"])
         with p.If(self.calls_host):
             p.set(s.interrupt, 1)
             self._framing.call_host()
@@ -79,15 +85,15 @@ class Queue:
         p.set(s.samples, self.sample)
         with p.If(s["control"] & Control.RAW != 0):
             with p.If(s["queued"] >= RAW_ENTRIES):
-                s.add(s["lost_raw"])
+                p.add(s["lost_raw"])
             with p.Else():
                 for word, value in enumerate((s["time_low"], s["time_high"], self.sample)):
                     p.set(self._entry[word], value)
                 p.set(self._entry[3], RAW_INFO)
                 self._push()
-        s.add(s["time_low"])
+        p.add(s["time_low"])
         with p.If(s["time_low"] == 0):
-            s.add(s["time_high"])
+            p.add(s["time_high"])
         p.set(s["lead_off"], 0)
         with p.If(self.sample ^ GAP == 0):
             p.set(s["lead_off"], 1)
@@ -95,7 +101,7 @@ class Queue:
         with p.If(self._glow == 0):
             p.set(s.beat_leds, self._glow)
             p.Return()
-        s.add(self._glow, -1)
+        p.add(self._glow, -1)
 
     def _write_take_event(self) -> None:
         s, p, info = self._s, self._s.p, self._entry[3]
@@ -108,7 +114,7 @@ class Queue:
         with p.Else():
             p.set(s.beat_leds, 0b01)
         with p.If(s["queued"] == QUEUE_ENTRIES):
-            s.add(s["lost_events"])
+            p.add(s["lost_events"])
             p.set(self._after_loss, 1 << EVENT_INFO["after_gap"][0])
             p.Return()
         p.set(info, info | self._after_loss)
@@ -117,6 +123,8 @@ class Queue:
 
     def _write_settle(self) -> None:
         s, p = self._s, self._s.p
-        with p.While(s.core != 0):
-            with p.If(s.core < 0):
+        core = p.variable("core")
+        with p.Loop(until=core == 0):
+            p.set(core, s.core)
+            with p.If(core < 0):
                 self.take_event()

@@ -7,17 +7,16 @@ from enum import IntFlag
 
 from amaranth import signed
 
-from beatwarp.hw.engine import Array, Program, Value
+from beatwarp.hw.engine import Program, Value
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.frames import MAX_REPLY_BYTES, QUEUE_ENTRIES
 from beatwarp.model.contract.messages import EVENT_WORDS
 from beatwarp.model.contract.registers import LINK_REGISTERS, PROTOCOL_VERSION
 
 RAM_WORDS = 1 << 14
-QUEUE_WORDS = QUEUE_ENTRIES * len(EVENT_WORDS)
-QUEUE = Array(RAM_WORDS - QUEUE_WORDS)
-FRAME = Array(QUEUE.base - MAX_REPLY_BYTES - 3)
-"""One byte a word: a request as decoded, then its reply as encoded. The variables lie below."""
+QUEUE_WORDS = (QUEUE_ENTRIES + 1) * len(EVENT_WORDS)
+"""One entry is always free, so a new one can be written before it is known to fit."""
+_FRAME_WORDS = MAX_REPLY_BYTES + 3
 
 
 class Work(IntFlag):
@@ -57,14 +56,14 @@ class State:
 
         start = asdict(config) | {"version": PROTOCOL_VERSION}
         names = [register.name for register in LINK_REGISTERS]
-        self.registers = p.array(len(names), [start.get(name, 0) for name in names])
+        self.registers = p.array("registers", len(names), [start.get(name, 0) for name in names])
         self._named = {name: self.registers[offset] for offset, name in enumerate(names)}
+        self.queue = p.array_at("queue", QUEUE_WORDS, RAM_WORDS - QUEUE_WORDS)
+        self.frame = p.array_at("frame", _FRAME_WORDS, self.queue.base - _FRAME_WORDS)
+        """One byte a word: a request as decoded, then its reply as encoded."""
 
     def __getitem__(self, register: str) -> Value:
         return self._named[register]
-
-    def add(self, variable: Value, step: Value | int = 1) -> None:
-        self.p.set(variable, variable + step)
 
     def pulse(self, port: Value) -> None:
         self.p.set(port, 1)
@@ -74,5 +73,5 @@ class State:
     def repeat(self, count: Value) -> Iterator[None]:
         """Counts the variable down to 0."""
         with self.p.While(count != 0):
-            self.add(count, -1)
+            self.p.add(count, -1)
             yield

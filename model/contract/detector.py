@@ -1,17 +1,18 @@
-"""The constants of the detector's rule. Heights and ratios are logarithms: 32 steps an octave."""
+"""The constants of the detector's rule. Heights and ratios are logarithms."""
 
 from typing import NamedTuple
 
-OCTAVE = 32
+DOUBLING = 32
+"""What a factor of two adds to a logarithm."""
 
-FIRST_LEVEL = 5 * OCTAVE
+FIRST_LEVEL = 5 * DOUBLING
 """The height expected of beats until some are seen: that of a QRS complex of about 0.15 mV."""
 FIRST_RR = 288
 SLOWEST_RR = 704
 """A longer interval counts as this in the running mean."""
 OVERDUE_SAMPLES = 896
 """After so long without a beat, the height of the earlier beats is no longer binding."""
-RIVAL_MARGIN = 24
+NEXT_BEAT_MARGIN = 24
 """A later peak is taken for the next beat unless it falls this far short of the expected height."""
 
 P_WAVE_SAMPLES = 130

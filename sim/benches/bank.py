@@ -43,7 +43,7 @@ class Surroundings:
         self.record_words = TEMPLATE_ADDRESS - FAMILY_ADDRESS + self.config.beat_samples
         self.latencies: list[int] = []
         ram = inner_signals(bench.dut)["engine.ram.undefined"]
-        places: dict[str, Any] = Beats(Workspace(self.config, bench.case.settings))._features
+        places: dict[str, Any] = Beats(Workspace(self.config, bench.case.settings)).features
         self.features = {name: ram[place.address] for name, place in places.items()}
 
     def expect_loads(self, slot: int, first: int, words: ArrayLike) -> Any:

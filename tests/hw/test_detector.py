@@ -3,6 +3,7 @@ import pytest
 
 from beatwarp.hw.detector import Detector, detector_program
 from beatwarp.model.contract.config import GAP, Config
+from beatwarp.model.contract.detector import DOUBTS, Doubt
 from beatwarp.model.contract.timing import flush_samples
 from beatwarp.model.filter import Filter, Filtered
 from beatwarp.sim.bench import run_bench
@@ -30,8 +31,19 @@ def check(signal, least_beats, first_sample=BEFORE_THE_WRAP, **case):
     )
 
 
-def test_program_fits_two_block_rams():
-    assert len(detector_program().words) <= 2 * 256
+@pytest.mark.parametrize(
+    ("doubt", "message"),
+    [
+        (Doubt(-23, 11, 12), "early is 12, not a power of two"),
+        (Doubt(-23, 11, 0), "not a power of two"),
+        (Doubt(-23, -1, 16), "negative"),
+        (Doubt(-23, 2000, 16), "overflow"),
+    ],
+)
+def test_a_doubt_that_the_chip_would_weigh_wrongly_is_refused(monkeypatch, doubt, message):
+    monkeypatch.setitem(DOUBTS, "early", doubt)
+    with pytest.raises(ValueError, match=message):
+        detector_program()
 
 
 def test_real_beats_equal_the_model_in_time_across_the_wrap_of_32_bits():

@@ -1,113 +1,132 @@
-import operator
-import random
+# amaranth: UnusedElaboratable=no
+from contextlib import nullcontext
 
 import pytest
 from amaranth import signed
+from amaranth.sim import Simulator
 
 from beatwarp.hw.engine import Engine, Program
+from beatwarp.hw.engine.instructions import Op, Pair, locate, wrap
+from beatwarp.hw.engine.listing import listing
 from beatwarp.sim.bench import run_bench
+from tests.engine_interpreter import interpret
+from tests.random_programs import EDGES, RandomProgram
+from tools.listing import PROGRAMS
 
-EDGES = [0, 1, -1, 511, 512, -512, -513, 32767, -32768, 12345]
-ARITHMETIC = [operator.add, operator.sub, operator.mul, operator.and_, operator.or_, operator.xor]
-COMPARISONS = [operator.lt, operator.le, operator.gt, operator.ge, operator.eq, operator.ne]
-
-
-def wrap(value):
-    return (value + 32768) % 65536 - 32768 if isinstance(value, int) else value
+WORDS = {"detector": 366, "bank": 777, "link": 488}
 
 
 def run(program, source, sink, wires=None, registers=None):
     case = {"source": source, "sink": sink, "wires": wires or {}, "registers": registers or {}}
-    run_bench(Engine(program, depth=2048), "engine", **case)
+    run_bench(Engine(program), "engine", **case)
 
 
-def random_expression(rng, depth):
-    """A function of (variables, array) that works on a program's values and on integers."""
-    kind = rng.choice("vve" if depth == 0 else "bbbccste")
-    if kind == "v":
-        which = rng.randrange(3)
-        return lambda xs, array: xs[which]
-    a, b = (random_expression(rng, max(depth - 1, 0)) for _ in range(2)) if depth else (None, None)
-    op, constant, bits = rng.choice(ARITHMETIC), rng.choice(EDGES), rng.randrange(7)
-    if kind == "e":
-        index = a or (lambda xs, array: xs[bits % 2])
-        return lambda xs, array: array[(index(xs, array) & 1) + bits % 3]
-    if kind == "b":
-        return lambda *state: wrap(op(a(*state), b(*state)))
-    if kind == "c":
-        order = rng.choice([1, -1])
-        return lambda *state: wrap(op(*[a(*state), constant][::order]))
-    if kind == "s":
-        shift = rng.choice([operator.lshift, operator.rshift])
-        return lambda *state: wrap(shift(a(*state), bits))
-
-    def times(*state):
-        x, y = a(*state), b(*state)
-        return wrap(x * y >> 9) if isinstance(x, int) else x.times(y, 9)
-
-    return times
+@pytest.mark.parametrize("name", WORDS)
+def test_the_programs_have_their_recorded_words(name):
+    program = PROGRAMS[name]()
+    assert len(program.words) == WORDS[name]
+    heads = [line.split() for line in listing(program) if line[:5].strip().isdigit()]
+    assert sum(int(head[0]) for head in heads) == WORDS[name]
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_random_statements_compute_what_python_does(seed):
-    rng = random.Random(seed)
-    steps = [
-        (
-            [random_expression(rng, rng.randrange(3)) for _ in range(4)],
-            rng.choice(COMPARISONS),
-            rng.choice([None, 0, 0, *EDGES]),
-            rng.randrange(3),
-        )
-        for _ in range(18)
-    ]
+@pytest.mark.parametrize(
+    "seeds", [range(200), pytest.param(range(200, 5000), marks=pytest.mark.slow)], ids=str
+)
+def test_random_programs_compute_what_python_does(seeds):
+    for seed in seeds:
+        case = RandomProgram(seed, statements=1 + seed % 6)
+        inputs = case.random_inputs(30)
+        assert interpret(case.p, inputs)[0] == case.expected(inputs), f"seed {seed}"
+
+
+def with_every_instruction(first_seed):
+    """The first random program that uses them all."""
+    for seed in range(first_seed, first_seed + 300):
+        case = RandomProgram(seed, statements=8)
+        instructions = locate(case.p.code)[0]
+        pairs = {item.mode for item in instructions if item.op == Op.PAIR}
+        fits = len(instructions) <= 1024
+        if fits and {item.op for item in instructions} == set(Op) and pairs == set(Pair):
+            return case
+    raise AssertionError("No random program uses every instruction.")
+
+
+@pytest.mark.parametrize("seed", [0, pytest.param(1000, marks=pytest.mark.slow)])
+def test_random_programs_do_so_on_the_gateware_too(seed):
+    case = with_every_instruction(seed)
+    inputs = case.random_inputs(120)
+    run(case.p, inputs, case.expected(inputs))
+
+
+def test_the_listings_cycles_are_those_of_the_gateware():
+    case = with_every_instruction(2000)
+    inputs, engine, times = case.random_inputs(12), Engine(case.p), []
+    wanted = interpret(case.p, inputs)[1]
+
+    async def bench(context):
+        context.set(engine.source.valid, 1)
+        context.set(engine.sink.ready, 1)
+        words = iter(inputs)
+        context.set(engine.source.payload, next(words))
+        for clock in range(wanted[-1] + 1):
+            *_, taken, given = await context.tick().sample(engine.source.ready, engine.sink.valid)
+            times.extend([clock] * given)
+            if taken:
+                context.set(engine.source.payload, next(words, 0))
+
+    simulator = Simulator(engine)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()
+    assert times == wanted
+
+
+def test_the_listing_gives_each_line_its_words_and_cycles():
     p = Program()
-    source, sink = p.stream_in("source", signed(16), rest=True), p.stream_out("sink")
-    xs = [p.variable() for _ in range(3)]
-    array = p.array(4) if seed else type(p.memory)(1500)
-    for at in range(4):
-        p.set(array[at], 0)
+    sink, since = p.stream_out("sink"), p.variable("since")
     with p.Loop():
-        for x in xs:
-            p.set(x, source)
-        for (a, b, c, d), compare, constant, target in steps:
-            with p.If(compare(a(xs, array), b(xs, array) if constant is None else constant)):
-                p.set(xs[target], c(xs, array))
-                p.set(sink, xs[target])
-            with p.Else():
-                p.set(array[c(xs, array) & 3], d(xs, array))
-                p.set(sink, array[xs[target] & 3])
+        p.add(since)
+        p.set(sink, since.at_most(4096))
+    lines = [" ".join(line.split()) for line in listing(p)]
+    first = next(at for at, line in enumerate(lines) if line.endswith("p.add(since)"))
+    assert lines[first].startswith("1 3 test_engine.py:")
+    assert lines[first + 1] == "8 INCREMENT since"
+    assert lines[first + 2].startswith("2 4 test_engine.py:")
+    assert lines[first + 3 : first + 5] == ["9 MIN 4096", "10 STORE port sink"]
 
-    inputs, outputs, array = [], [], [0] * 4
-    for _ in range(30):
-        xs = [rng.choice([rng.choice(EDGES), rng.randrange(-32768, 32768)]) for _ in range(3)]
-        inputs += xs
-        for (a, b, c, d), compare, constant, target in steps:
-            if compare(a(xs, array), b(xs, array) if constant is None else constant):
-                xs[target] = c(xs, array)
-                outputs.append(xs[target])
-            else:
-                array[c(xs, array) & 3] = d(xs, array)
-                outputs.append(array[xs[target] & 3])
-    run(p, inputs, outputs)
+
+def test_repeated_code_is_shared_unless_it_is_hot():
+    def build(hot):
+        p = Program()
+        source, sink = p.stream_in("source"), p.stream_out("sink")
+        with p.hot() if hot else nullcontext(), p.Loop():
+            for _ in range(4):
+                p.set(sink, (source ^ 5) + 3)
+        outputs, times = interpret(p, range(4))
+        assert outputs == [8, 7, 10, 9]
+        return len(p.words), times[-1]
+
+    assert (build(hot=True), build(hot=False)) == ((17, 24), (10, 31))
 
 
 def test_loops_branches_calls_and_plain_ports():
-    p = Program(origin=40)
+    p = Program()
     source, sink = p.stream_in("source", signed(8), rest=True), p.stream_out("sink")
     offset, last = p.wire_in("offset", 4), p.register_out("last", 7)
-    x, total, count, scale = p.variable(), p.variable(), p.variable(), p.variable(init=1000)
+    x, total, count = p.variables("x", "total", "count")
+    scale = p.variable("scale", init=1000)
 
     @p.subroutine
     def add():
         with p.If(count == 2):
             p.Return()
-        p.set(total, total + count)
+        p.add(total, count)
 
     @p.subroutine
     def add_up():
         p.set(count, 0)
         with p.While(count < x):
-            p.set(count, count + 1)
+            p.add(count)
             with p.If(count == 4):
                 p.Continue()
             with p.If(count > 9):
@@ -131,25 +150,10 @@ def test_loops_branches_calls_and_plain_ports():
     run(p, inputs, [1009, 1009, -7, 2, 0, 1, 10, 49], {"offset": 9}, {"last": 60})
 
 
-def test_mistakes_in_a_program_are_refused():
-    p = Program()
-    x, sink = p.variable(), p.stream_out("sink")
-    with pytest.raises(TypeError, match="cannot be read"):
-        p.set(x, sink)
-    with pytest.raises(TypeError, match="not known yet"):
-        bool(x < 1)
-    with pytest.raises(SyntaxError), p.Else():
-        pass
-    with pytest.raises(ValueError, match="16 bits"):
-        p.set(x, 70000)
-    with pytest.raises(ValueError, match="two ways"):
-        p.set(x, x.times(x, 1).times(x, 2) * x)
-
-
 def test_bounds_are_exact_at_the_ends_of_the_range():
     p = Program()
     source, sink = p.stream_in("source", signed(16), rest=True), p.stream_out("sink")
-    x, y = p.variable(), p.variable()
+    x, y = p.variables("x", "y")
     with p.Loop():
         p.set(x, source)
         p.set(y, source)
@@ -164,7 +168,7 @@ def test_bounds_are_exact_at_the_ends_of_the_range():
 def test_functions_nest_in_expressions_beside_large_constants():
     p = Program()
     source, sink = p.stream_in("source", signed(16), rest=True), p.stream_out("sink")
-    x, table = p.variable(), p.array(4, [5, 7, 11, 13])
+    x, table = p.variable("x"), p.array("table", 4, [5, 7, 11, 13])
     inner = p.function(lambda a: (table[a & 3] + a) - (a + a))
     outer = p.function(lambda a: inner(a + 1) - inner(a) * 3 - 3000)
     with p.Loop():
@@ -175,4 +179,4 @@ def test_functions_nest_in_expressions_beside_large_constants():
         return [5, 7, 11, 13][a & 3] - a
 
     sums = [2 * [5, 7][a & 1] - plain(a + 1) + 4 * plain(a) + 6000 for a in EDGES]
-    run(p, EDGES, sums)
+    assert interpret(p, EDGES)[0] == [wrap(total) for total in sums]

@@ -5,7 +5,6 @@ import random
 import numpy as np
 import pytest
 
-from beatwarp.hw.link.program import link_program
 from beatwarp.model.contract import frames
 from beatwarp.model.contract.config import GAP, Config
 from beatwarp.model.contract.frames import Kind
@@ -141,7 +140,3 @@ def test_counters_wrap():
     assert words[:8] == (0xFFFF, 0xFFFF, 7, frames.RAW_INFO, 0, 0, 8, frames.RAW_INFO)
     status, _ = pair.ask(Kind.EVENTS, 1, 3)
     assert (status["queue_first"], status["queued"], status["bad_frames"]) == (1, 1, 0)
-
-
-def test_program_fits_three_block_rams():
-    assert len(link_program(Config()).words) <= 3 * 256
