@@ -1,6 +1,7 @@
 """Time and memory to read a day's recording and convert it to the chip's samples."""
 
 import multiprocessing
+import struct
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -35,6 +36,51 @@ def write_npy(path: Path) -> None:
     np.save(path, day() / 200)
 
 
+def write_matlab_7(path: Path) -> None:
+    import scipy.io
+
+    scipy.io.savemat(path, {"ecg": day() / 200}, do_compression=True)
+
+
+def write_matlab_7_3(path: Path) -> None:
+    import h5py
+
+    with h5py.File(path, "w", userblock_size=512) as file:
+        file.create_dataset("ecg", data=day()[None] / 200, chunks=(1, 8192), compression="gzip")
+
+
+def write_ishne(path: Path) -> None:
+    header = bytearray(b"ISHNE1.0".ljust(522, b"\0"))
+    struct.pack_into("<I", header, 14, DAY_S * FS)
+    for offset, value in ((156, 1), (206, 5000), (272, FS)):  # leads, nanovolts a count, hertz
+        struct.pack_into("<h", header, offset, value)
+    path.write_bytes(header + day().tobytes())
+
+
+def write_dicom(path: Path) -> None:
+    import pydicom
+
+    group, file = pydicom.Dataset(), pydicom.Dataset()
+    group.NumberOfWaveformChannels, group.NumberOfWaveformSamples = 1, DAY_S * FS
+    group.SamplingFrequency, group.ChannelDefinitionSequence = FS, [pydicom.Dataset()]
+    group.WaveformBitsAllocated, group.WaveformSampleInterpretation = 16, "SS"
+    group.WaveformData = day().tobytes()
+    file.SOPClassUID = pydicom.uid.AmbulatoryECGWaveformStorage
+    file.WaveformSequence = [group]
+    file.save_as(path, implicit_vr=True)
+
+
+def write_aecg(path: Path) -> None:
+    five_minutes = " ".join(map(str, day()[: 300 * FS])) + "\n"
+    path.write_text(
+        '<AnnotatedECG><series><component><sequenceSet><sequence><code code="TIME_RELATIVE"/>'
+        f'<value><increment value="{1 / FS}"/></value></sequence>'
+        '<sequence><code code="MDC_ECG_LEAD_II"/><value><scale value="5" unit="uV"/>'
+        f"<digits>{five_minutes * (DAY_S // 300)}</digits></value></sequence>"
+        "</sequenceSet></component></series></AnnotatedECG>"
+    )
+
+
 def write_text(path: Path) -> None:
     seconds = [
         "".join(f"@.{i * 10_000 // FS:04},{value}\n" for i, value in enumerate(second))
@@ -49,6 +95,11 @@ FORMATS: dict[str, tuple[str, Callable[[Path], None]]] = {
     "WFDB, format 16": ("day.hea", write_wfdb),
     "EDF": ("day.edf", write_edf),
     ".npy, float64": ("day.npy", write_npy),
+    "MATLAB 7, compressed": ("day.mat", write_matlab_7),
+    "MATLAB 7.3, compressed": ("day.mat", write_matlab_7_3),
+    "ISHNE": ("day.ecg", write_ishne),
+    "DICOM": ("day.dcm", write_dicom),
+    "HL7 aECG": ("day.xml", write_aecg),
     "text, time and value": ("day.csv", write_text),
 }
 

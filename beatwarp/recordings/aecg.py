@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 
@@ -13,10 +13,9 @@ from beatwarp.errors import BeatwarpError
 from beatwarp.recordings.blocks import Block, join_blocks, without_excerpts
 from beatwarp.recordings.channel import (
     Channel,
-    Floats,
     Hint,
     Source,
-    array_channel,
+    calibrated,
     millivolts_per,
 )
 from beatwarp.recordings.damage import parsing_with
@@ -33,6 +32,7 @@ from beatwarp.recordings.text.decoding import decode, text_blocks
 from beatwarp.recordings.timing import rate_of_step, seconds_per
 
 MAX_ELEMENTS = 500_000
+_DIGIT = np.dtype(np.float64)
 _LEAD_CODE = re.compile(r"MDC_ECG_LEAD_(\w+)", re.IGNORECASE)
 
 
@@ -114,7 +114,9 @@ def _block(file: str, sequence_set: Element) -> Block:
         )
     fs = rate_of_step(step_s)
     leads = [(code, value) for code, value in values if not code.upper().startswith("TIME")]
-    channels = [_channel(code, value, fs) for code, value in leads if value.findtext("digits")]
+    channels = [
+        _channel(file, code, value, fs) for code, value in leads if value.findtext("digits")
+    ]
     return Block(channels, _start_s(clock.find("head")))
 
 
@@ -137,18 +139,19 @@ def _start_s(head: Element | None) -> float | None:
         return None
 
 
-def _channel(code: str, value: Element, fs: float) -> Channel:
+def _channel(file: str, code: str, value: Element, fs: float) -> Channel:
     """A sample is origin + scale * digit, and each of the two has its own unit."""
     scale, unit = _quantity(value.find("scale"), default=1.0)
     origin, origin_unit = _quantity(value.find("origin"), default=0.0)
     have, want = millivolts_per(origin_unit), millivolts_per(unit)
     if have and want:
         origin *= have / want
-    samples = _digits(value.findtext("digits", "")) * scale + origin
+    digits = _digits(file, value.findtext("digits", ""))
+    read = calibrated(partial(digits.numbers, 0, _DIGIT.itemsize, _DIGIT), scale, origin)
     lead = _LEAD_CODE.fullmatch(code)
     name = re.sub(r"^AV(?=[RLF]$)", "aV", lead[1]) if lead else code
     hint = Hint.ECG if lead and lead_rank(name) is None else Hint.NONE
-    return replace(array_channel(name, samples, fs, unit), hint=hint)
+    return Channel(name, fs, digits.size // _DIGIT.itemsize, unit, read, hint)
 
 
 def _quantity(element: Element | None, default: float) -> tuple[float, str]:
@@ -157,7 +160,9 @@ def _quantity(element: Element | None, default: float) -> tuple[float, str]:
     return float(element.attrib["value"]), element.get("unit", "")
 
 
-def _digits(text: str) -> Floats:
-    # A list of all the words at once would take ten times the memory of the numbers.
-    parts = re.finditer(r"\S.{0,1000000}\S*", text, re.DOTALL)
-    return np.concatenate([[], *(np.array(part[0].split(), np.float64) for part in parts)])
+def _digits(file: str, text: str) -> Storage:
+    """As floats. A list of all the words at once would take fifteen times the text's memory."""
+    stored = Storage(file)
+    for part in re.finditer(r"\S.{0,100000}\S*", text, re.DOTALL):
+        stored.append(np.array(part[0].split(), _DIGIT).tobytes())
+    return stored

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import accumulate
@@ -57,6 +57,8 @@ class Channel:
     """WFDB annotations count frames, of which this signal may fill several samples."""
     pieces: "Pieces | None" = None
     """Where the stored samples lie, so that a gap is known without reading it. None is unbroken."""
+    take: Hashable = None
+    """Equal for the signals of a file that were recorded at the same time."""
 
 
 @dataclass(frozen=True)

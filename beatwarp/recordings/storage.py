@@ -117,6 +117,7 @@ class Stream(io.RawIOBase):
     def __init__(self, storage: Storage, most_reads: int = 1_000_000) -> None:
         self._storage, self._most_reads = storage, most_reads
         self._place = self._reads = 0
+        self._held_from, self._held = 0, b""
 
     def readable(self) -> bool:
         return True
@@ -131,7 +132,12 @@ class Stream(io.RawIOBase):
     def read(self, size: int = -1) -> bytes:
         self._reads += 1
         check_count(self._storage.name, self._reads, self._most_reads, "entries")
-        data = self._storage.read(self._place, self._storage.size if size < 0 else size)
+        size = self._storage.size if size < 0 else size
+        if not self._held_from <= self._place <= self._held_from + len(self._held) - size:
+            self._held_from = self._place
+            self._held = self._storage.read(self._place, max(size, io.DEFAULT_BUFFER_SIZE))
+        start = self._place - self._held_from
+        data = self._held[start : start + size]
         self._place += len(data)
         return data
 

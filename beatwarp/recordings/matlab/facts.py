@@ -39,7 +39,7 @@ _UNITS = re.compile(r"((sig|signal|chan|channel|data|y)_?)?units?")
 
 def words_of(name: str) -> str:
     """``SamplingRateECG`` as ``sampling_rate_ecg``."""
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower()
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", name).lower()
 
 
 class Facts:

@@ -8,7 +8,7 @@ import numpy as np
 from beatwarp.recordings.channel import Floats, Reader
 from beatwarp.recordings.limits import check_count, check_depth
 
-MAX_VARIABLES = 20_000
+MAX_VARIABLES = 10_000
 """Each field and each cell counts."""
 MAX_ELEMENTS = 1024
 """A cell or struct array with more is a list of beats or events, and is passed over."""

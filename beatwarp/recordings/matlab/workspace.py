@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from beatwarp.errors import BeatwarpError
 from beatwarp.recordings.channel import Hint, Reader, Source, calibrated
+from beatwarp.recordings.leads import lead_rank
 from beatwarp.recordings.limits import MAX_SIGNALS, check_signal_count
 from beatwarp.recordings.matlab.facts import Facts
 from beatwarp.recordings.matlab.variables import Matrix, Path, Variables, is_index, spelled
@@ -66,7 +67,8 @@ def workspace_source(name: str, variables: Variables) -> Source:
         if timelines[key].no_rate != Source.no_rate:
             no_rate = timelines[key].no_rate
         label = signal.name if namesakes[signal.name] == 1 else _full_name(signal)
-        channels.append(timelines[key].channel(label, signal.unit, signal.read, hint))
+        channel = timelines[key].channel(label, signal.unit, signal.read, hint)
+        channels.append(replace(channel, take=_take(signal)))
     if variables.has_objects:
         notes.append("MATLAB objects in the file, such as tables and strings, were passed over.")
     return Source(name, channels, notes=tuple(dict.fromkeys(notes)), no_rate=no_rate)
@@ -114,6 +116,12 @@ def _subscript(matrix: Matrix, position: int) -> str:
 def _full_name(signal: _Signal) -> str:
     name = spelled(signal.path) + _subscript(signal.matrix, signal.position)
     return name if name.endswith(signal.name) else f"{name} {signal.name}"
+
+
+def _take(signal: _Signal) -> tuple[Path, int]:
+    """``I`` and ``II`` of one struct belong together. ``ecg1`` and ``ecg2`` may be two people."""
+    is_standard_lead = signal.matrix.signals == 1 and lead_rank(signal.name) in (0, 2)
+    return signal.path[:-1] if is_standard_lead else signal.path, signal.matrix.samples
 
 
 def _names_time(name: str) -> bool:

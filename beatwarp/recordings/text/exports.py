@@ -14,17 +14,18 @@ import numpy as np
 
 from beatwarp.recordings.damage import damaged
 from beatwarp.recordings.limits import MAX_BLOCKS, check_count, check_signal_count
-from beatwarp.recordings.text.cells import Numbers, bare, is_clock, is_missing, is_number
-from beatwarp.recordings.text.dialect import SINGLE, SPACES, split, trimmed
+from beatwarp.recordings.text.cells import Numbers, bare, is_clock
+from beatwarp.recordings.text.dialect import SINGLE, SPACES, trimmed
 from beatwarp.recordings.text.layout import Column, Layout
 from beatwarp.recordings.text.preamble import read_preamble
 from beatwarp.recordings.timing import is_rising
 
-_BLOCK_START = re.compile(r'"?(Interval=|[\d.,]+(e-?\d+)? ?\w*sec/sample)', re.IGNORECASE)
+_BLOCK_START = re.compile(r'[" ]*(Interval=|[\d.,]+(e-?\d+)? ?\w*sec/sample)', re.IGNORECASE)
 _HEAD_LINES = 2000
-_LABCHART_KEY = re.compile(r'"?(\w+)="?([\t,;| ]?)')
-_CHANNEL_COUNT = re.compile(r'"?(\d{1,9}) channels?\W*')
-_SAMPLE_COUNT = re.compile(r"(\d+)( samples)?")
+_LABCHART_KEY = re.compile(r'[" ]*(\w+)=[" ]*([\t,;|]?)')
+_ROW = re.compile(r'[\s"]*([-+]?[.,]?\d|nan)', re.IGNORECASE)
+_CHANNEL_COUNT = re.compile(r'[" ]*(\d{1,9}) channels?\W*')
+_BIOPAC_HEADING = re.compile(r"\bCH\d+\b")
 _SEPARATORS = "\t;|,"
 
 
@@ -97,17 +98,16 @@ def _labchart(name: str, lines: list[str], start: int) -> Export | None:
         if key := _LABCHART_KEY.match(line):
             separator = key[2] if first == start else separator
             keys[key[1]] = trimmed(line[key.end() :], separator or SINGLE)
-        elif line.strip(_SEPARATORS + " "):
+        elif _ROW.match(line):
             break
         first += 1
     titles = keys.get("ChannelTitle")
-    if not titles or separator not in list(_SEPARATORS):
+    if not titles or not separator:
         return None
     check_signal_count(name, len(titles))
 
-    rows = [split(line.partition("#")[0].rstrip(), separator) for line in lines[first:][:200]]
-    rows = [[bare(cell) for cell in row] for row in rows if any(row)]
-    widths = Counter(len(row) - (not row[-1]) for row in rows)
+    rows = [row for line in lines[first:][:200] if (row := trimmed(line, separator))]
+    widths = Counter(map(len, rows))
     width = max(
         [len(titles), *(width for width, count in widths.items() if count > len(rows) / 10)]
     )
@@ -152,30 +152,34 @@ def _biopac(name: str, lines: list[str], start: int) -> Export | None:
     check_signal_count(name, count)
     first = start + 2 + 2 * count
     described = [bare(line.rstrip(_SEPARATORS)) for line in lines[start + 2 : first]]
-    while first < len(lines) and not lines[first].strip(_SEPARATORS + " "):
-        first += 1
-    if not count or first >= len(lines):
+    table = [n for n in range(first, len(lines))[:20] if lines[n].strip(_SEPARATORS + " ")]
+    if not count or not table:
         raise damaged(name)
-    separator = next((mark for mark in _SEPARATORS if mark in lines[first]), SPACES)
-    cells = trimmed(lines[first], separator)
+    top = next((n for n in table if _BIOPAC_HEADING.search(lines[n])), table[0])
+    separator = next((mark for mark in _SEPARATORS if mark in lines[top]), SPACES)
+    cells = trimmed(lines[top], separator)
     if len(cells) == 1:
         separator = "\t"  # a lone column may have decimal commas
     width = max(len(cells), count)
-    if not all(is_number(cell) or is_missing(cell) for cell in cells):
-        first += 1
-    if _is_row_of_counts("".join(lines[first : first + 1]), separator, count, width):
-        first += 1
-    signals = [
-        Column(width - count + place, False, *described[2 * place : 2 * place + 2])
-        for place in range(count)
-    ]
+    places = [place for place, cell in enumerate(cells) if _BIOPAC_HEADING.fullmatch(cell)]
+    if len(places) != count:
+        places = list(range(width - count, width))
+    rows = (n for n in table if n >= top and _is_sample(lines[n], separator, timed=places[0] > 0))
+    first = next(rows, len(lines))
+
+    pairs = zip(places, described[::2], described[1::2], strict=True)
+    signals = [Column(place, False, title, unit) for place, title, unit in pairs]
+    columns = [Column(0, False), *signals] if places[0] else signals
     rates = read_preamble([lines[start].lstrip('"')]).rates_hz
-    return Export(Layout(separator, width, first, signals, []), None, signals, rates)
+    return Export(Layout(separator, width, first, columns, []), None, signals, rates)
 
 
-def _is_row_of_counts(line: str, separator: str, count: int, width: int) -> bool:
-    """It has no time. Without a column of times, its numbers are too large for samples."""
-    counts = [_SAMPLE_COUNT.fullmatch(cell) for cell in trimmed(line, separator) if cell]
-    if len(counts) != count or not all(counts):
+def _is_sample(line: str, separator: str, timed: bool) -> bool:
+    """The row of counts has no time. Without times, its large whole numbers give it away."""
+    cells = trimmed(line, separator)
+    if not _ROW.match(cells[0] if cells else "") or "sample" in line:
         return False
-    return width > count or any(found and len(found[0]) > 2 for found in counts)
+    if timed and separator != SPACES:
+        return True
+    values = Numbers()(cells)[0]
+    return not ((values > 100) & (values == np.rint(values))).all()

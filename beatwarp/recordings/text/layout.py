@@ -162,7 +162,7 @@ def _numbers_columns(rows: list[list[str]]) -> bool:
 def _headings(name: str, above: list[str], separator: str, width: int) -> list[list[str]]:
     """The row of names and the row of units below it, as far as they are there."""
     headings: list[list[str]] = []
-    while above and re.fullmatch(r"[-=_+|\s]+", above[-1]):
+    while above and re.fullmatch(r"[-=_+|,;\s]+", above[-1]):
         above.pop()
     for line in reversed(above[-3:]):
         cells = _heading_cells(line.lstrip("#%/ "), separator, width)
@@ -204,6 +204,8 @@ def _heading_cells(line: str, separator: str, width: int) -> list[str]:
 def _is_setting(cells: list[str]) -> bool:
     """A line such as ``Sample rate, 250`` or ``Unit: mV`` may be as wide as the table."""
     if len(cells) <= 2 and PERSON_KEY.match(cells[0]) and not _is_column_of_ecg(cells):
+        return True
+    if len(cells) > 1 and UNIT_KEY.fullmatch(cells[0]) and millivolts_per(cells[1]):
         return True
     if len(cells) == 1:
         return len(cells[0]) > 40 or bool(re.search(r"[,;:=\t]|\d\s*(hz|hertz)", cells[0], re.I))

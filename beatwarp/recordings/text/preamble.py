@@ -48,7 +48,11 @@ def read_preamble(lines: list[str]) -> Preamble:
             found = re.findall(_NUMBER + r"\s*(k?)(?:hz|hertz|гц|赫|ヘルツ)", line, re.I)
             loose_rates |= {_rate(number, kilo) for number, kilo in found}
         cells = [cell for cell in map(bare, re.split(r"[,;:=\t]", line)) if cell]
-        if len(cells) == 2 and millivolts_per(cells[1]):
+        if (
+            len(cells) > 1
+            and millivolts_per(cells[1])
+            and (len(cells) == 2 or UNIT_KEY.fullmatch(cells[0]))
+        ):
             facts.unit = cells[1]
         elif len(cells) > 1 and _names_signals(*cells[:2]):
             facts.names = cells[1:]

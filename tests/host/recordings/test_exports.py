@@ -45,6 +45,10 @@ EXPORTS = {
     "BIOPAC without times": (biopac_text(timed=False), BIOPAC),
     "BIOPAC with commas": (biopac_text(separator=",", counts="3600 samples"), BIOPAC),
     "BIOPAC with blanks": (biopac_text(separator=" "), BIOPAC),
+    "BIOPAC from a spreadsheet": (
+        biopac_text(counts="3.6E+03").replace("\nmin", "\n\nmin"),
+        BIOPAC,
+    ),
     "Withings": (withings(), [("ECG", "µV")]),
     "Withings with brackets": (withings(form='"[{}]"'), [("ECG", "µV")]),
     "Consensys": (

@@ -74,6 +74,12 @@ def test_struct_arrays_as_eeglab_saves_them(saved):
     assert [(c.name, c.fs) for c in channels_of(path)] == [("Cz", FS), ("EKG", FS)]
 
 
+def test_only_leads_of_one_recording_belong_together(saved):
+    path = saved(mat({"I": X, "II": X, "ecg1": X, "ecg2": X, "both": PAIR}))
+    takes = [channel.take for channel in channels_of(path)]
+    assert [takes.index(take) for take in takes] == [0, 0, 2, 3, 4, 4]
+
+
 def test_physionets_val_without_its_header(saved):
     counts = np.stack([COUNTS, -COUNTS]).astype("i2")
     counts[0, 5] = -32768

@@ -55,6 +55,7 @@ WITH_RATE = {
     "totals": "n,time (s),ECG\n" + rows("{i},{t:.5f},{x:.3f}") + "Total,17995,-700\n",
     "repeated heading": PLAIN.replace("\n5.00000", "\ntime (s),ECG (mV)\n5.00000"),
     "units row": "time,ECG [uV]\ns,-\n" + rows("{t:.5f},{x:.3f}e3"),
+    "units row of dashes": "time,ECG [uV]\n-,-\n" + rows("{t:.5f},{x:.3f}e3"),
     "minus sign": PLAIN.replace("-", "−"),
     "trailing minus": "t,ECG\n" + rows("{t:.5f},{x}", T, [f"{-x}-" if x < 0 else x for x in X]),
     "full width": PLAIN.replace("0.00000", "０．０", 1),
