@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from beatwarp.recordings import chip_samples, open_recording
-from benchmarks._common import print_table
+from tools.common import print_table
 
 FS = 360
 DAY_S = 86_400

@@ -41,7 +41,8 @@ class Section:
 def sections(name: str, blocks: Iterable[list[str]]) -> Iterator[Section]:
     """Each must be read to its end before the next is taken."""
     for first_line, pairs in groupby(_cut(name, blocks), key=itemgetter(0)):
-        rest, head = map(itemgetter(1), pairs), []
+        rest = map(itemgetter(1), pairs)
+        head: list[str] = []
         while len(head) < _HEAD_LINES and (lines := next(rest, None)) is not None:
             head += lines
         yield Section(first_line, head, rest)
