@@ -54,7 +54,7 @@ def open_dicom(name: str, storage: Storage) -> Source:
             )
         check_count(storage.name, len(groups), MAX_BLOCKS, "blocks")
         order = ">" if dataset.original_encoding[1] is False else "<"
-        blocks = [_block(storage.name, group, order) for group in groups if not _is_beat(group)]
+        blocks = [_block(storage.name, group, order) for group in _rhythms(groups)]
     if not blocks:
         raise BeatwarpError(
             f"{storage.name} holds an averaged beat and no rhythm strip: "
@@ -75,10 +75,11 @@ def _check_size(storage: Storage) -> None:
     check_count(storage.name, content.count(_ITEM_TAG), MAX_ITEMS, "DICOM items")
 
 
-def _is_beat(group: Any) -> bool:
-    short = group.NumberOfWaveformSamples / float(group.SamplingFrequency) < _LONGEST_BEAT_S
-    derived = group.get("WaveformOriginality") == "DERIVED"
-    return bool(_AVERAGED.search(str(group.get("MultiplexGroupLabel")))) or (derived and short)
+def _rhythms(groups: Any) -> list[Any]:
+    """Without averaged beats, which not every writer labels as such."""
+    groups = [g for g in groups if not _AVERAGED.search(str(g.get("MultiplexGroupLabel")))]
+    long = [g for g in groups if g.NumberOfWaveformSamples > _LONGEST_BEAT_S * g.SamplingFrequency]
+    return long or [g for g in groups if g.get("WaveformOriginality") != "DERIVED"]
 
 
 def _block(file: str, group: Any, order: str) -> Block:

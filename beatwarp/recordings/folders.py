@@ -14,20 +14,9 @@ from beatwarp.recordings.own_results import is_result
 from beatwarp.recordings.storage import Storage
 from beatwarp.recordings.wfdb_header import read_header
 
-SUFFIXES = (
-    ".hea",
-    ".edf",
-    ".bdf",
-    ".npy",
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".mat",
-    ".acq",
-    ".dcm",
-    ".ecg",
-    ".xml",
-)
+SUFFIXES = (".hea", ".edf", ".bdf", ".npy", ".csv", ".tsv", ".txt", ".mat", ".acq", ".dcm")
+_SHARED_SUFFIXES = (".ecg", ".xml")
+"""Databases also keep annotations under these, so the content decides."""
 _PAPERWORK = re.compile(r"README|LICEN[CS]E|RECORDS|REFERENCE|(SHA\d+|MD5)SUMS|[Rr]eadme")
 
 
@@ -39,9 +28,8 @@ def recordings_in(folder: Path, out: Path | None = None) -> list[Path]:
     """
     paths = sorted(_walk(folder, out.resolve() if out else None))
     if not paths:
-        raise BeatwarpError(
-            f"{folder} holds no recordings: name a folder with {', '.join(SUFFIXES)} files."
-        )
+        endings = ", ".join(SUFFIXES + _SHARED_SUFFIXES)
+        raise BeatwarpError(f"{folder} holds no recordings: name a folder with {endings} files.")
     parts = {part for path in paths if path.suffix == ".hea" for part in _parts(path)}
     return [path for path in paths if path not in parts]
 
@@ -53,20 +41,16 @@ def _walk(folder: Path, out: Path | None) -> Iterator[Path]:
         for name in [name for name in files if not is_result(Path(here, name))]:
             suffix = Path(name.lower().removesuffix(".gz")).suffix
             paperwork = suffix in (".csv", ".txt") and _PAPERWORK.match(name)
-            if (
-                suffix in SUFFIXES
-                and name[0] != "."
-                and not paperwork
-                and _fits(Path(here, name), suffix)
-            ):
+            if name[0] != "." and not paperwork and _may_be_recording(Path(here, name), suffix):
                 yield Path(here, name)
     # Opening such a folder says what is wrong, where to leave it out would hide its recordings.
     yield from (Path(error.filename) for error in unreadable)
 
 
-def _fits(path: Path, suffix: str) -> bool:
-    """Databases also keep annotations in files that end in .ecg and .xml."""
-    if suffix not in (".ecg", ".xml") or path.suffix.lower() == ".gz":
+def _may_be_recording(path: Path, suffix: str) -> bool:
+    if suffix not in _SHARED_SUFFIXES:
+        return suffix in SUFFIXES
+    if path.suffix.lower() == ".gz":
         return True
     try:
         head = Storage(path.name, path).read(0, HEAD_BYTES) if path.is_file() else b""

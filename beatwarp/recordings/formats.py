@@ -17,7 +17,7 @@ from beatwarp.recordings.storage import Storage
 from beatwarp.recordings.text.decoding import decode
 from beatwarp.recordings.text.reader import open_text
 
-HEAD_BYTES = 8192
+HEAD_BYTES = 1 << 16
 """Enough to tell a file's format."""
 
 _EXPORT = "export the ECG as EDF or CSV"

@@ -78,9 +78,10 @@ class Export:
     """Whether the column of times starts again with each block."""
 
     def start_s(self, first_stamp: float | None) -> float | None:
-        if self.restarts or first_stamp is None or self.clock is None or self.clock.is_clock:
+        """When the block starts, by a clock that all blocks share."""
+        if first_stamp is None or self.clock is None or self.clock.is_clock:
             return self.date_s
-        return float(first_stamp)
+        return float(first_stamp) + (self.date_s or 0) * self.restarts
 
 
 def read_export(name: str, lines: list[str]) -> Export | None:
@@ -108,30 +109,33 @@ def _labchart(name: str, lines: list[str], start: int) -> Export | None:
     check_signal_count(name, len(titles))
 
     rows = [row for line in lines[first:][:200] if (row := trimmed(line, separator))]
-    widths = Counter(map(len, rows))
-    width = max(
-        [len(titles), *(width for width, count in widths.items() if count > len(rows) / 10)]
-    )
-    leading, clock = 0, None
-    while leading < min(width - len(titles), 2):
-        cells = [row[leading] for row in rows if len(row) >= width]
-        clocks, (values, words) = sum(map(is_clock, cells)), Numbers()(cells)
-        if clocks > len(cells) / 2 or is_rising(values[~words]):
-            clock = Column(leading, clocks > len(cells) / 2, "time", "s")
-        elif not words.all() and len(rows) > 3:
-            break  # so the further column is one of events, behind the channels
-        leading += 1
-
+    width = max([len(titles), *map(len, rows)])
+    leading, clock = _leading_columns(rows, most=min(width - len(titles), 2))
     signals = [
         Column(leading + place, False, title or f"Channel {place + 1}", _labchart_unit(keys, place))
         for place, title in enumerate(titles)
     ]
     layout = Layout(separator, width, first, [clock, *signals] if clock else signals, [])
-    rates = read_preamble([f"Interval {' '.join(keys['Interval'])}"]).rates_hz
+    rates = read_preamble([f"Interval {' '.join(keys.get('Interval', []))}"]).rates_hz
     days = Numbers()(keys.get("ExcelDateTime") or [""])[0][0]
     date_s = None if np.isnan(days) else float(days) * 86_400
-    restarts = keys.get("TimeFormat", []) != ["StartOfFile"]
+    restarts = keys.get("TimeFormat") not in (["StartOfFile"], ["TimeOfDay"])
     return Export(layout, clock, signals, rates, date_s, restarts)
+
+
+def _leading_columns(rows: list[list[str]], most: int) -> tuple[int, Column | None]:
+    """How many columns without a title stand before the channels, and which holds the times."""
+    clock = None
+    for place in range(most):
+        cells = [row[place] for row in rows if len(row) > place]
+        values, are_words = Numbers()(cells)
+        steps = np.diff(values[~are_words])
+        is_time_of_day = sum(map(is_clock, cells)) > len(cells) / 2
+        if is_time_of_day or (np.sum(steps < 0) <= len(steps) / 100 and np.any(steps > 0)):
+            clock = Column(place, is_time_of_day, "time", "s")
+        elif not are_words.all() and len(rows) > 1:
+            return place, clock  # so the further column is one of events, behind the channels
+    return most, clock
 
 
 def _labchart_unit(keys: dict[str, list[str]], place: int) -> str:
@@ -165,8 +169,10 @@ def _biopac(name: str, lines: list[str], start: int) -> Export | None:
     places = [place for place, cell in enumerate(cells) if _BIOPAC_HEADING.fullmatch(cell)]
     if len(places) != count:
         places = list(range(width - count, width))
-    rows = (n for n in table if n >= top and _is_sample(lines[n], separator, timed=places[0] > 0))
-    first = next(rows, len(lines))
+    rows = [n for n in table if n >= top and _ROW.match(lines[n].lstrip(_SEPARATORS))]
+    if rows and _is_row_of_counts(lines[rows[0]], separator, timed=places[0] > 0):
+        rows.pop(0)
+    first = rows[0] if rows else table[-1] + 1
 
     pairs = zip(places, described[::2], described[1::2], strict=True)
     signals = [Column(place, False, title, unit) for place, title, unit in pairs]
@@ -175,12 +181,10 @@ def _biopac(name: str, lines: list[str], start: int) -> Export | None:
     return Export(Layout(separator, width, first, columns, []), None, signals, rates)
 
 
-def _is_sample(line: str, separator: str, timed: bool) -> bool:
-    """The row of counts has no time. Without times, its large whole numbers give it away."""
-    cells = trimmed(line, separator)
-    if not _ROW.match(cells[0] if cells else "") or "sample" in line:
-        return False
+def _is_row_of_counts(line: str, separator: str, timed: bool) -> bool:
+    """It has no time. In a file without times, its large whole numbers give it away."""
+    cells = trimmed(line.replace("samples", ""), separator)
     if timed and separator != SPACES:
-        return True
+        return not cells[0]
     values = Numbers()(cells)[0]
-    return not ((values > 100) & (values == np.rint(values))).all()
+    return bool(((values > 100) & (values == np.rint(values))).all())

@@ -28,6 +28,7 @@ EXPORTS = [
     "dicom.dcm",
     "labchart.txt",
     "biopac.txt",
+    "shimmer.csv",
     "withings.csv",
     "swapped-packets.txt",
 ]

@@ -45,6 +45,7 @@ WHOLE = {
     "DICOM, 32 bits": lambda: dicom(dicom_group(dtype="<i4")),
     "DICOM without preamble": lambda: dicom()[132:],
     "DICOM after a median": lambda: dicom(dicom_group(**MEDIAN), dicom_group()),
+    "DICOM with an unmarked median": lambda: dicom(dicom_group(), dicom_group(COUNTS[:400])),
     "DICOM, a group a lead": lambda: dicom(dicom_group(leads=["2:3"]), dicom_group(leads=["2:2"])),
     "AcqKnowledge": acq,
     "AcqKnowledge, compressed": lambda: acq(compressed=True),

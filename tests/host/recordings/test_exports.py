@@ -37,9 +37,16 @@ EXPORTS = {
     "LabChart without times": (labchart_text(stamp=""), LABCHART),
     "LabChart with dates": (labchart_text(stamp="1/31/2024\t{t:.6f}\t"), LABCHART),
     "LabChart with clock times": (labchart_text(stamp="09:00:{t:09.6f}\t"), LABCHART),
+    "LabChart with coarse times": (labchart_text(stamp="{t:.2f}\t"), LABCHART),
+    "LabChart with events": (re.sub(r"(80.0\t[^\s]+)\n", r"\1\t0\n", labchart_text()), LABCHART),
     "LabChart with minutes": (minutes_from_the_fifth_second(labchart_text()), LABCHART),
     "LabChart with decimal commas": (labchart_text().replace(".", ","), LABCHART),
     "LabChart in two blocks": (labchart_text(FIRST) + labchart_text(SECOND, 5), LABCHART),
+    "LabChart with times that run on": (
+        labchart_text(FIRST)
+        + re.sub(r"(?m)^\d", lambda s: str(int(s[0]) + 5), labchart_text(SECOND)),
+        LABCHART,
+    ),
     "LabChart with an empty block": (labchart_text() + labchart_text([], 60), LABCHART),
     "BIOPAC": (biopac_text(), BIOPAC),
     "BIOPAC without times": (biopac_text(timed=False), BIOPAC),
