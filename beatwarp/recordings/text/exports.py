@@ -4,7 +4,6 @@ Each block of such a file has a header of its own.
 """
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -12,13 +11,14 @@ from operator import itemgetter
 
 import numpy as np
 
+from beatwarp.errors import BeatwarpError
 from beatwarp.recordings.damage import damaged
 from beatwarp.recordings.limits import MAX_BLOCKS, check_count, check_signal_count
 from beatwarp.recordings.text.cells import Numbers, bare, is_clock
 from beatwarp.recordings.text.dialect import SINGLE, SPACES, trimmed
 from beatwarp.recordings.text.layout import Column, Layout
 from beatwarp.recordings.text.preamble import read_preamble
-from beatwarp.recordings.timing import is_rising
+from beatwarp.recordings.timing import seconds_per
 
 _BLOCK_START = re.compile(r'[" ]*(Interval=|[\d.,]+(e-?\d+)? ?\w*sec/sample)', re.IGNORECASE)
 _HEAD_LINES = 2000
@@ -165,6 +165,11 @@ def _biopac(name: str, lines: list[str], start: int) -> Export | None:
     cells = trimmed(lines[top], separator)
     if len(cells) == 1:
         separator = "\t"  # a lone column may have decimal commas
+    if any(map(seconds_per, cells[1:])):
+        raise BeatwarpError(
+            f"The columns of {name} were moved, and no longer match the names above them: "
+            "export it again."
+        )
     width = max(len(cells), count)
     places = [place for place, cell in enumerate(cells) if _BIOPAC_HEADING.fullmatch(cell)]
     if len(places) != count:

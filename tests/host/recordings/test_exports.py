@@ -105,6 +105,10 @@ def test_a_slower_channel_keeps_its_own_rate(saved):
     np.testing.assert_array_equal(recording.read(), X[::2])
 
 
+def test_moved_columns_are_not_given_the_wrong_names(saved):
+    assert_refused(saved(biopac_text().replace("min\tCH1\tCH2", "CH2\tCH1\tmin")), "were moved")
+
+
 def test_withings_recordings_follow_each_other(saved):
     recording = open_recording(saved(withings(*np.split(COUNTS, 2))))
     np.testing.assert_allclose(recording.read(), with_gap(2), atol=1e-9)
