@@ -180,3 +180,13 @@ def test_functions_nest_in_expressions_beside_large_constants():
 
     sums = [2 * [5, 7][a & 1] - plain(a + 1) + 4 * plain(a) + 6000 for a in EDGES]
     assert interpret(p, EDGES)[0] == [wrap(total) for total in sums]
+
+
+def test_a_comparison_stays_exact_after_one_whose_sum_wrapped():
+    p = Program()
+    source, sink, x = p.stream_in("source"), p.stream_out("sink"), p.variable("x")
+    with p.Loop():
+        p.set(x, source)
+        with p.If((x >= -100) & (x < 100)):
+            p.set(sink, x)
+    assert interpret(p, [32767, 99, 100, -32768, -100, -101])[0] == [99, -100]
