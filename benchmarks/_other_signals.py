@@ -71,9 +71,13 @@ def eeg(random: Generator, times: Floats) -> Floats:
     return np.asarray(background + random.uniform(0, 1.5) * alpha + random.choice([0, 8]) * blinks)
 
 
+def muscle(random: Generator, times: Floats) -> Floats:
+    return coloured(random, times, lambda f: f**2 / (f**2 + 40**2) / (1 + (f / 150) ** 2))
+
+
 def emg(random: Generator, times: Floats) -> Floats:
     """Bursts, as in lifting or walking."""
-    fibres = coloured(random, times, lambda f: f**2 / (f**2 + 40**2) / (1 + (f / 150) ** 2))
+    fibres = muscle(random, times)
     phase = _cycles(random, times, random.uniform(0.1, 1.2), 0.1) % 1
     return np.asarray(fibres * (0.03 + _bump(phase, 0.5, random.uniform(0.08, 0.25))))
 

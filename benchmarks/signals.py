@@ -12,7 +12,7 @@ from beatwarp.analysis import analyse_recording
 from beatwarp.evaluation import DS2, PACED, read_reference
 from beatwarp.recordings import Recording, open_recording, read_annotations
 from beatwarp.recordings.look import Grade, look_at
-from benchmarks._other_signals import NO_ECG, rodent
+from benchmarks._other_signals import NO_ECG, muscle, rodent
 from tools.common import DATA, best_seconds, print_table
 
 FIRST_SCORED_STRIP = "A02401"
@@ -92,13 +92,16 @@ def verdict_rows() -> Iterator[list[object]]:
 
 def fast_hearts() -> Iterator[tuple[str, list[Case]]]:
     random = np.random.default_rng(2)
-    for fs, hum_mv in (1000, 0), (4000, 0), (2000, 0.5):
+    for fs, hum_mv, noise_mv in (1000, 0, 0), (4000, 0, 0), (2000, 0.5, 0), (2000, 0, 0.2):
         times, cases = np.arange(20 * fs) / fs, []
         for bpm in range(250, 801, 50):
             ecg, beats_s = rodent(random, times, bpm)
-            ecg += hum_mv * np.sin(2 * np.pi * 50 * times)
+            ecg += hum_mv * np.sin(2 * np.pi * 50 * times) + noise_mv * muscle(random, times)
             cases.append((Recording.from_array(ecg, fs), beats_s * fs))
-        yield f"synthetic rodents at {fs:,} Hz, with {hum_mv:g} mV more hum", cases
+        added = f", {hum_mv:g} mV of hum" * bool(hum_mv) + f", {noise_mv:g} mV of EMG" * bool(
+            noise_mv
+        )
+        yield f"synthetic rodents, {fs:,} Hz{added}", cases
     records = [open_recording(DATA / "mitdb" / name, seconds=300) for name in DS2]
     yield (
         "five minutes of each DS2 record, played 9 times as fast",
@@ -112,7 +115,7 @@ def detection_row(name: str, cases: list[Case]) -> list[object]:
     for recording, beats in cases:
         samples = analyse_recording(recording).beats.sample
         nearest = np.abs(samples[:, None] - beats).min(axis=0, initial=1 << 30)
-        paired += np.count_nonzero(nearest <= 0.015 * recording.fs)
+        paired += int(np.count_nonzero(nearest <= 0.015 * recording.fs))
         found, true = found + len(samples), true + len(beats)
     return [name, f"{true:,}", f"{100 * paired / true:.1f}", f"{100 * paired / found:.1f}"]
 

@@ -22,9 +22,10 @@ _DECISIVE_LEAD = 3
 """The search ends when so many more excerpts show a human's beats than faster ones, or fewer."""
 _GOLDEN = (5**0.5 - 1) / 2
 
-_TRIAL_SCALES = (3, 7)
+_TRIAL_SCALES = (3, 4.5, 7)
 _USUAL_BPM = 75
-_BEYOND_HUMAN_BPM = 320
+_EVEN = 0.55
+_BEYOND_HUMAN_BPM, _BEYOND_ANY_BPM = 320, 1400
 _NARROW_BPM, _NARROW_HZ = 230, 55
 """From this rate on a heart is an animal's if its QRS complexes are this much too narrow."""
 
@@ -114,8 +115,8 @@ def _grade(values: Floats, fs: float, in_millivolts: bool) -> tuple[Grade, float
     traits = measure_traits(values, fs)
     is_clear = _recurs(traits) and _has_spikes(traits, 0.25)
     # Broad, even beats are a human's, and faster spikes between them are interference.
-    is_human = is_clear and traits.pitch_hz < 15 and traits.scatter < 0.1 and traits.rate_bpm < 180
-    if rates and not is_human:
+    is_human = traits.pitch_hz < 15 and traits.evenness > _EVEN and traits.rate_bpm < 180
+    if rates and not (is_clear and is_human):
         return Grade.FAST, max(rates)
     if is_clear:
         return Grade.CLEAR, 0
@@ -137,13 +138,18 @@ def _has_edges(traits: Traits) -> bool:
 
 
 def _is_fast(traits: Traits) -> bool:
-    # Pacing spikes are narrow too, but those for two chambers are not evenly spaced.
-    narrow = traits.pitch_hz > _NARROW_HZ and traits.scatter < 0.15
-    least_bpm = _NARROW_BPM if narrow else _BEYOND_HUMAN_BPM
     # Neither a ripple on a slow wave, nor what is left of hum, which has no slow part at all.
     is_main = traits.size > traits.swing / 8 and traits.waviness > 0.02
-    has_beats = is_main and _recurs(traits) and _has_spikes(traits, 0.4)
-    return has_beats and traits.rate_bpm >= least_bpm
+    if not is_main or not _has_spikes(traits, 0.3) or traits.rate_bpm > _BEYOND_ANY_BPM:
+        return False
+    is_even = traits.evenness > _EVEN
+    if traits.rate_bpm >= _BEYOND_HUMAN_BPM:
+        # In noise the beats look less alike, but noise alone does not keep time.
+        keeps_time = is_even and traits.contrast > 2.4 and traits.likeness > 0.3
+        return keeps_time or (_recurs(traits) and traits.sharpness > 0.4)
+    # Pacing spikes are narrow too, but those for two chambers are not evenly spaced.
+    is_narrow = traits.pitch_hz > _NARROW_HZ and traits.rate_bpm >= _NARROW_BPM
+    return is_narrow and is_even and _recurs(traits)
 
 
 def _may_be_ecg(traits: Traits, in_millivolts: bool) -> bool:

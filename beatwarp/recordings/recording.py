@@ -141,7 +141,8 @@ class Recording:
         """
         for position in ecg_leads(self._source):
             channel = self._source.channels[position]
-            if channel is not self._channel and channel.fs == self._channel.fs:
+            fits_cuts = not self.cuts.places or channel.samples == self._channel.samples
+            if channel is not self._channel and channel.fs == self._channel.fs and fits_cuts:
                 try:
                     other = self.with_lead(position)
                 except BeatwarpError:

@@ -50,8 +50,8 @@ class Traits(NamedTuple):
     periodicity: float = 0.0
     """Its greatest correlation with itself, one step or one pulse later."""
     rate_bpm: float = 0.0
-    scatter: float = 1.0
-    """The usual departure of an interval from the median one, as a share of it."""
+    evenness: float = 0.0
+    """The share of the time that is filled by intervals within a tenth of the median one."""
     pitch_hz: float = 0.0
     """The mean frequency of the mean peak. It is higher for a narrower one."""
 
@@ -97,7 +97,7 @@ def measure_traits(values: Floats, fs: float, time_scale: float = 1) -> Traits:
         waviness=waviness,
         periodicity=float(correlation[_LAGS].max() / correlation[0]),
         rate_bpm=60 * _HZ * time_scale / interval,
-        scatter=_middle(np.abs(intervals - interval)) / interval,
+        evenness=float(intervals[np.abs(intervals - interval) <= interval / 10].sum()) / length,
         pitch_hz=float(np.arcsin(min(step / 2, 1))) / np.pi * _HZ * time_scale,
     )
 

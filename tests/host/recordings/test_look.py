@@ -5,12 +5,13 @@ import json
 
 import numpy as np
 import pytest
+from scipy.signal import butter, sosfilt
 
 from beatwarp import analyse
 from beatwarp.analysis import analyse_recording
 from beatwarp.recordings import Recording, chip_samples, open_recording
 from beatwarp.recordings.look import Grade
-from benchmarks._other_signals import NO_ECG, rodent
+from benchmarks._other_signals import NO_ECG, muscle, rodent
 from tests.databases import run
 from tests.recordings import FS, ecg
 
@@ -93,6 +94,23 @@ def test_a_rodent_keeps_all_its_beats_at_their_true_times(bpm, fs, hum_mv):
     inner_s = true_s[1:-1]
     assert np.abs(beats.time_s[:, None] - inner_s).min(axis=0).max() < 0.005
     assert len(beats.sample) <= len(true_s) and np.mean(beats.label == "N") > 0.95
+
+
+@pytest.mark.parametrize("bpm", [400, 650])
+def test_a_noisy_or_blunted_rodent_is_still_found(bpm):
+    signal, _ = made(rodent, 2000, 6, bpm=bpm)
+    noisy = signal + 0.2 * made(muscle, 2000, 6)
+    blunted = sosfilt(butter(2, 40, fs=2000, output="sos"), signal)
+    for values in noisy, blunted:
+        assert Recording.from_array(values, 2000).look.rate_bpm == pytest.approx(bpm, rel=0.06)
+
+
+def test_a_stimulator_does_not_hide_a_human_heart():
+    times = np.arange(20_000) / 1000
+    heart = np.exp(-(((times % 0.9 - 0.4) / 0.02) ** 2))
+    pulses = 0.5 * np.exp(-(((times % 0.1 - 0.05) / 0.001) ** 2))
+    assert Recording.from_array(pulses, 1000).time_scale > 1
+    assert Recording.from_array(heart + pulses, 1000).time_scale == 1
 
 
 def test_a_given_time_scale_is_obeyed_and_doubted():
