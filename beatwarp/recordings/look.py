@@ -146,7 +146,8 @@ def _is_fast(traits: Traits) -> bool:
     if traits.rate_bpm >= _BEYOND_HUMAN_BPM:
         # In noise the beats look less alike, but noise alone does not keep time.
         keeps_time = is_even and traits.contrast > 2.4 and traits.likeness > 0.3
-        return keeps_time or (_recurs(traits) and traits.sharpness > 0.4)
+        is_burst = traits.coverage < 0.6  # a few spikes in a row, and then none
+        return keeps_time or (_recurs(traits) and traits.sharpness > 0.4 and not is_burst)
     # Pacing spikes are narrow too, but those for two chambers are not evenly spaced.
     is_narrow = traits.pitch_hz > _NARROW_HZ and traits.rate_bpm >= _NARROW_BPM
     return is_narrow and is_even and _recurs(traits)

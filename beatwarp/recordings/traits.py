@@ -52,6 +52,8 @@ class Traits(NamedTuple):
     rate_bpm: float = 0.0
     evenness: float = 0.0
     """The share of the time that is filled by intervals within a tenth of the median one."""
+    coverage: float = 0.0
+    """The same for all intervals up to twice the median one."""
     pitch_hz: float = 0.0
     """The mean frequency of the mean peak. It is higher for a narrower one."""
 
@@ -98,6 +100,7 @@ def measure_traits(values: Floats, fs: float, time_scale: float = 1) -> Traits:
         periodicity=float(correlation[_LAGS].max() / correlation[0]),
         rate_bpm=60 * _HZ * time_scale / interval,
         evenness=float(intervals[np.abs(intervals - interval) <= interval / 10].sum()) / length,
+        coverage=float(intervals[intervals <= 2 * interval].sum()) / length,
         pitch_hz=float(np.arcsin(min(step / 2, 1))) / np.pi * _HZ * time_scale,
     )
 

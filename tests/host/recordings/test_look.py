@@ -105,6 +105,12 @@ def test_a_noisy_or_blunted_rodent_is_still_found(bpm):
         assert Recording.from_array(values, 2000).look.rate_bpm == pytest.approx(bpm, rel=0.06)
 
 
+def test_a_burst_of_spikes_is_no_fast_heart():
+    times = np.arange(8000) / 1000
+    spikes = sum(np.exp(-(((times - at) / 0.004) ** 2)) for at in (0.4, 0.55, 0.7))
+    assert Recording.from_array(spikes, 1000).time_scale == 1
+
+
 def test_a_stimulator_does_not_hide_a_human_heart():
     times = np.arange(20_000) / 1000
     heart = np.exp(-(((times % 0.9 - 0.4) / 0.02) ** 2))
