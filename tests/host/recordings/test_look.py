@@ -146,3 +146,21 @@ def test_shared_files_give_their_beats(inputs, more_inputs, tmp_path, name):
 def test_shared_files_of_other_sensors_ask_for_a_lead(more_inputs, tmp_path, capsys, name):
     assert run("run", more_inputs / name, "--out", tmp_path) != 0
     assert "--lead" in capsys.readouterr().err
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("seed", range(3))
+def test_odd_signals_convert_without_a_fault(seed):
+    random = np.random.default_rng(seed)
+    for _ in range(30):
+        fs = random.choice([50, 51.2, 128, 360, 2000])
+        samples = round(fs * 10 ** random.uniform(-1.5, 1.2))
+        values = random.normal(size=samples) * (
+            random.random(samples) < 10 ** random.uniform(-3, 0)
+        )
+        values = np.cumsum(values) if random.random() < 0.3 else values
+        values *= 10.0 ** random.choice([-300, -6, 0, 0, 300])
+        values[random.random(samples) < random.choice([0, 0, 0.1, 0.9])] = np.nan
+        time_scale = random.choice([None, None, 0.25, 2.5])
+        signal = chip_samples(Recording.from_array(values, fs, time_scale=time_scale))
+        assert len(signal.words) == pytest.approx(samples * signal.hz / fs, abs=0.51)
