@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from itertools import groupby, product
+from itertools import chain, groupby, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,13 +27,16 @@ CLASSES, BEATS_A_CLASS = "NLRVA", 100
 N = PAPERS.beat_samples
 SETTINGS = Settings(w_min=2, w_max=45, k=2.0, step_penalty=0)
 FILTERS, NOISES = ("5–15 Hz", "Ours"), {"clean": np.inf, "20 dB": 20, "10 dB": 10}
+PENALTY, JITTER_S = 0.3, 0.011
+"""Two conditions beyond the papers: a step penalty, and beats off centre by this deviation."""
+PLACINGS = ("centred", "jittered")
 SINGULAR_STEPS = 10
 """A singularity is a run of at least so many steps along one row or column."""
 
 
 class Sample(NamedTuple):
-    beats: dict[str, Floats]
-    """After each filter."""
+    beats: dict[tuple[str, str], Floats]
+    """By placing and filter."""
     classes: NDArray[np.str_]
     patients: NDArray[np.str_]
 
@@ -43,6 +46,7 @@ class Method(NamedTuple):
     series: Floats
     band: Band
     seconds: float
+    penalty: float = 0.0
 
 
 class Result(NamedTuple):
@@ -54,7 +58,7 @@ class Result(NamedTuple):
 
 
 def draw_sample(rng: np.random.Generator) -> Sample:
-    """Beats of each class at random from the unpaced records, centred on their annotation."""
+    """Beats of each class at random from the unpaced records."""
     paths = {name: DATA / "mitdb" / name for name in DS1 + DS2}
     marks = [(name, read_reference(path)) for name, path in paths.items()]
     names = np.concatenate([[name] * len(each.samples) for name, each in marks])
@@ -67,13 +71,16 @@ def draw_sample(rng: np.random.Generator) -> Sample:
     chosen = np.concatenate([rng.choice(pool, BEATS_A_CLASS, replace=False) for pool in pools])
     names, windows = names[chosen], samples[chosen, None] + np.arange(N) - N // 2
 
+    jitter = np.random.default_rng(1).normal(0, JITTER_S * SAMPLE_RATE_HZ, (len(chosen), 1))
+    placed = dict(zip(PLACINGS, (windows, windows + np.rint(jitter).astype(int)), strict=True))
+
     narrow = butter(2, (5, 15), "bandpass", fs=SAMPLE_RATE_HZ, output="sos")
-    theirs, ours = np.empty((2, len(chosen), N))
+    beats = {key: np.empty((len(chosen), N)) for key in product(PLACINGS, FILTERS)}
     for name in np.unique(names):
         words, here = chip_samples(open_recording(paths[name])).words, names == name
-        theirs[here] = sosfiltfilt(narrow, words)[windows[here]]
-        ours[here] = Filter().process(words).shape[windows[here] + SHAPE_DELAY]
-    beats = dict(zip(FILTERS, map(z_normalised, (theirs, ours)), strict=True))
+        signals = sosfiltfilt(narrow, words), Filter().process(words).shape[SHAPE_DELAY:]
+        for placing, (shaping, signal) in product(PLACINGS, zip(FILTERS, signals, strict=True)):
+            beats[placing, shaping][here] = z_normalised(signal[placed[placing][here]])
     patients = np.where(np.isin(names, SAME_PATIENT), SAME_PATIENT[0], names)
     return Sample(beats, symbols[chosen], patients)
 
@@ -97,36 +104,44 @@ def cells_of(series: Floats, band: Band) -> float:
     return float(count_cells(reach_of(band, series[:, :, None], N)).mean())
 
 
-def methods(beats: Floats) -> Iterator[tuple[str, Method]]:
-    def papers_band() -> NDArray[np.int64]:
-        limits = {"w_min": SETTINGS.w_min, "w_max": SETTINGS.w_max}
-        return entropy_band(beats, k=SETTINGS.k, window=PAPERS.entropy_window, **limits)
+def papers_band(beats: Floats) -> NDArray[np.int64]:
+    return entropy_band(
+        beats,
+        w_min=SETTINGS.w_min,
+        w_max=SETTINGS.w_max,
+        k=SETTINGS.k,
+        window=PAPERS.entropy_window,
+    )
 
-    euclidean = timed(beats, 0)
-    yield "Euclidean", euclidean
-    yield "Unconstrained", symmetric(beats, None)
+
+def bands(beats: Floats) -> Iterator[tuple[str, Method]]:
+    radii = papers_band(beats)
+    cells = cells_of(beats, radii)
+    equal = min(range(N), key=lambda radius: abs(cells_of(beats, radius) - cells))
+    yield "Euclidean", timed(beats, 0)
     yield "Fixed, 10%", timed(beats, N // 10)
+    yield "Fixed, equal cells", timed(beats, equal)
+    yield "Entropy", timed(beats, radii, lambda: distances(beats, beats, papers_band(beats)))
+    for name, band in (("Fixed, equal cells, penalty", equal), ("Entropy, penalty", radii)):
+        matrix = distances(beats, beats, band, step_penalty=PENALTY)
+        yield name, Method(matrix, beats, band, np.nan, PENALTY)
+
+
+def other_methods(beats: Floats) -> Iterator[tuple[str, Method]]:
+    words, _ = normalise(np.rint(256 * beats).astype(np.int16), PAPERS)
+    sums, radii = integer_distances(words, words, PAPERS, SETTINGS)
+    yield "Entropy, fixed point", Method(sums.astype(float), words.astype(float), radii, np.nan)
+    yield "Unconstrained", symmetric(beats, None)
     yield "Itakura", symmetric(beats, "itakura")
     slopes = (beats[:, 1:-1] - beats[:, :-2] + (beats[:, 2:] - beats[:, :-2]) / 2) / 2
     yield "Derivative DTW", symmetric(np.pad(slopes, ((0, 0), (1, 1)), "edge"), None)
     complexity = np.linalg.norm(np.diff(beats), axis=1)
     factor = np.maximum.outer(complexity, complexity) / np.minimum.outer(complexity, complexity)
-    yield "Complexity-invariant", Method(euclidean.matrix * factor, beats, 0, np.nan)
-    radii = papers_band()
-    yield "Entropy", timed(beats, radii, lambda: distances(beats, beats, papers_band()))
-    words, _ = normalise(np.rint(256 * beats).astype(np.int16), PAPERS)
-    sums, integer_radii = integer_distances(words, words, PAPERS, SETTINGS)
-    yield (
-        "Entropy, fixed point",
-        Method(sums.astype(float), words.astype(float), integer_radii, np.nan),
-    )
-    cells = cells_of(beats, radii)
-    equal = min(range(N), key=lambda radius: abs(cells_of(beats, radius) - cells))
-    yield "Fixed, equal cells", timed(beats, equal)
+    yield "Complexity-invariant", Method(distances(beats, beats, 0) * factor, beats, 0, np.nan)
 
 
 def judge(method: Method, sample: Sample) -> Result:
-    matrix, series, band, seconds = method
+    matrix, series, band, seconds, penalty = method
     hidden = {
         "beat": np.eye(len(series), dtype=bool),
         "patient": sample.patients[:, None] == sample.patients,
@@ -134,9 +149,8 @@ def judge(method: Method, sample: Sample) -> Result:
     nearest = {what: np.where(mask, np.inf, matrix).argmin(axis=1) for what, mask in hidden.items()}
     runs = 0
     for i, j in enumerate(nearest["beat"]):
-        path, _ = warping_path(
-            series[i], series[j], band[i] if isinstance(band, np.ndarray) else band
-        )
+        own_band = band[i] if isinstance(band, np.ndarray) else band
+        path, _ = warping_path(series[i], series[j], own_band, step_penalty=penalty)
         drifts = np.diff(path[:, 0] - path[:, 1]).tolist()
         runs += sum(
             drift != 0 and len(list(run)) >= SINGULAR_STEPS for drift, run in groupby(drifts)
@@ -153,11 +167,17 @@ def figures(truth: NDArray[np.str_], answers: NDArray[np.str_]) -> str:
     return " / ".join(f"{100 * share.mean():.1f}" for share in shares)
 
 
+def lead_of(better: Result, worse: Result, truth: NDArray[np.str_]) -> tuple[float, float]:
+    """In points, leaving out one beat, with the margin of a 95% interval, paired by beat."""
+    gain = 100.0 * (better.answers["beat"] == truth) - 100.0 * (worse.answers["beat"] == truth)
+    return gain.mean(), 1.96 * gain.std(ddof=1) / np.sqrt(len(gain))
+
+
 def claims(results: dict[Any, Result], truth: NDArray[np.str_]) -> Iterator[list[str]]:
-    """With the papers' filter, leaving out one beat. Margins are 95% intervals, paired by beat."""
+    """With the papers' filter, and centred beats."""
 
     def ours(name: str, noise: str) -> Result:
-        return results[name, FILTERS[0], noise]
+        return results["centred", name, FILTERS[0], noise]
 
     for better, worse, noise, claimed in (
         ("Entropy", "Fixed, 10%", "clean", "+0.3"),
@@ -168,15 +188,11 @@ def claims(results: dict[Any, Result], truth: NDArray[np.str_]) -> Iterator[list
         ("Entropy", "Unconstrained", "10 dB", "+21.1, +10.9"),
         ("Euclidean", "Unconstrained", "10 dB", "+8.1"),
         ("Entropy", "Fixed, equal cells", "10 dB", "none"),
+        ("Entropy, penalty", "Fixed, equal cells, penalty", "10 dB", "none"),
     ):
-        a, b = (ours(name, noise).answers["beat"] == truth for name in (better, worse))
-        gain = 100.0 * a - 100.0 * b
-        margin = 1.96 * gain.std(ddof=1) / np.sqrt(len(gain))
-        verdict = (
-            "yes" if gain.mean() > margin else "reversed" if gain.mean() < -margin else "not shown"
-        )
-        claim = f"{better} beats {worse}, {noise}"
-        yield [claim, claimed, f"{gain.mean():+.1f} ± {margin:.1f}", verdict]
+        gain, margin = lead_of(ours(better, noise), ours(worse, noise), truth)
+        verdict = "yes" if gain > margin else "reversed" if gain < -margin else "not shown"
+        yield [f"{better} beats {worse}, {noise}", claimed, f"{gain:+.1f} ± {margin:.1f}", verdict]
     for field, saving, other, claimed in (
         ("singularities", "has fewer singularities", "Unconstrained", "−41%"),
         ("cells", "has fewer cells", "Fixed, 10%", "−76%"),
@@ -192,25 +208,39 @@ def main() -> None:
     rng = np.random.default_rng(0)
     sample = draw_sample(rng)
     noise = rng.normal(size=(len(sample.classes), N))
-    distances(
-        noise[:40], noise[:40], entropy_band(noise[:40])
-    )  # compiles, before anything is timed
-    conditions = list(product(FILTERS, NOISES))
+    distances(noise[:40], noise[:40])  # compiles, before anything is timed
+    conditions, truth = list(product(FILTERS, NOISES)), sample.classes
+    headings = list(map(", ".join, conditions))
     results = {}
-    for shaping, level in conditions:
-        beats = z_normalised(sample.beats[shaping] + noise * 10 ** (-NOISES[level] / 20))
-        for name, method in methods(beats):
-            results[name, shaping, level] = judge(method, sample)
+    for placing, (shaping, level) in product(PLACINGS, conditions):
+        beats = z_normalised(sample.beats[placing, shaping] + noise * 10 ** (-NOISES[level] / 20))
+        for name, method in chain(
+            bands(beats), other_methods(beats) if placing == "centred" else ()
+        ):
+            results[placing, name, shaping, level] = judge(method, sample)
 
-    def table(title: str, cell: Callable[[Result], str]) -> None:
-        names = dict.fromkeys(name for name, _, _ in results)
-        rows = [[name, *(cell(results[name, *each]) for each in conditions)] for name in names]
-        print_table([title, *map(", ".join, conditions)], rows)
+    def table(title: str, cell: Callable[[Result], str], placing: str = "centred") -> None:
+        names = dict.fromkeys(name for where, name, _, _ in results if where == placing)
+        rows = [[name, *(cell(results[placing, name, *c]) for c in conditions)] for name in names]
+        print_table([title, *headings], rows)
 
-    print_table(["Claim", "Papers", "Real beats", "Holds"], claims(results, sample.classes))
-    table("One beat left out", lambda r: figures(sample.classes, r.answers["beat"]))
-    table("One patient left out", lambda r: figures(sample.classes, r.answers["patient"]))
+    def leads(placing: str, other: str) -> list[str]:
+        pairs = (
+            (results[placing, "Entropy, penalty", *c], results[placing, other, *c])
+            for c in conditions
+        )
+        return [
+            f"{other}, {placing}",
+            *("{:+.1f} ± {:.1f}".format(*lead_of(*pair, truth)) for pair in pairs),
+        ]
+
+    print_table(["Claim", "Papers", "Real beats", "Holds"], claims(results, truth))
+    table("One beat left out", lambda r: figures(truth, r.answers["beat"]))
+    table("One patient left out", lambda r: figures(truth, r.answers["patient"]))
     table("Singularities / cells", lambda r: f"{r.singularities:.1f} / {r.cells:,.0f}")
+    table("Jittered, one beat left out", lambda r: figures(truth, r.answers["beat"]), "jittered")
+    others = product(PLACINGS, ("Euclidean", "Fixed, equal cells, penalty"))
+    print_table(["Entropy, penalty against", *headings], (leads(*each) for each in others))
 
 
 if __name__ == "__main__":
