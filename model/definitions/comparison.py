@@ -37,10 +37,19 @@ class Comparison(NamedTuple):
     peak: float
     """The largest magnitude among the samples and the penalty's root, before scaling."""
     threads: int
+    one_radius: bool
+    """Whether all rows of all queries have the same reach."""
 
     @property
     def columns(self) -> int:
         return self.templates.shape[1] // (self.leads or 1)
+
+    @property
+    def cells_a_query(self) -> int:
+        """About how many the whole matrix takes, each lead counted."""
+        left, right = self.reach
+        width = min(int(left.sum() + right.sum()) // max(left.size, 1) + 1, self.columns)
+        return left.shape[1] * width * len(self.templates) * (self.leads or 1)
 
     def only(self, queries: slice | Integers) -> Self:
         reach = Reach(*(side[queries] if len(side) > 1 else side for side in self.reach))
@@ -52,9 +61,7 @@ class Comparison(NamedTuple):
         if self.threads == 1 and count * rows * self.templates.size < _CELLS_AT_A_TIME:
             work(self, slice(None))
         elif count and len(self.templates):
-            width = min(int(self.reach.left.mean() + self.reach.right.mean()) + 1, self.columns)
-            cells_a_query = rows * width * len(self.templates) * (self.leads or 1)
-            size = min(max(_CELLS_AT_A_TIME // cells_a_query, 8), -(-count // self.threads))
+            size = min(max(_CELLS_AT_A_TIME // self.cells_a_query, 8), -(-count // self.threads))
             pieces = [slice(start, start + size) for start in range(0, count, size)]
             with ThreadPoolExecutor(self.threads) as pool:
                 list(pool.map(lambda piece: work(self.only(piece), piece), pieces))
@@ -84,6 +91,7 @@ def comparison_of(
         scale,
         peak,
         whole_number(threads, "threads", 1),
+        band is None or isinstance(band, int | np.integer),
     )
 
 

@@ -57,16 +57,14 @@ def distances(
         if fill_pair(queries.ravel(), templates.ravel(), band, step_penalty or None, out):
             return out
 
-    comparison = comparison_of(queries, templates, band, step_penalty, threads, dtype)
-    lanes = VECTOR_BYTES // comparison.templates.itemsize
-    few = len(comparison.templates) < min(len(comparison.queries), lanes // 2)
-    if few and (band is None or isinstance(band, int)):
-        return matrix_of(_swapped(comparison)).T.copy()
-    return matrix_of(comparison)
+    return matrix_of(comparison_of(queries, templates, band, step_penalty, threads, dtype))
 
 
 def matrix_of(comparison: Comparison) -> Floats:
-    queries, templates, _, leads, penalty, scale, _, _ = comparison
+    queries, templates, _, leads, penalty, scale = comparison[:6]
+    lanes = VECTOR_BYTES // templates.itemsize
+    if comparison.one_radius and len(templates) < min(len(queries), lanes // 2):
+        return matrix_of(_swapped(comparison)).T.copy()
     out = np.empty((len(queries), len(templates)), templates.dtype)
     kernel = fill_in_lanes if len(templates) > _FEW_TEMPLATES else fill_singly
 

@@ -12,9 +12,8 @@ from beatwarp.model.definitions.sieve import UNDECIDED, sift
 
 Nearest = tuple[NDArray[np.int64], NDArray[np.floating]]
 
-_FEWEST_TEMPLATES = 48
-_FEWEST_VALUES = 16
-"""With fewer templates, or fewer values in one, the whole matrix is as quick as the sieve."""
+_FEWEST_TEMPLATES, _FEWEST_CELLS = 64, 30_000
+"""With fewer templates, or fewer cells for a query, the whole matrix is as quick as the sieve."""
 _DISTANCES_AT_A_TIME = 1 << 22
 
 
@@ -67,19 +66,20 @@ def nearest_other(
 
 def _search(comparison: Comparison, barred: Integers) -> Nearest:
     """Query i may not choose the template ``barred[i]``, where that is not negative."""
-    count, values = comparison.templates.shape
+    count = len(comparison.templates)
     indices = np.full(len(barred), UNDECIDED)
     least = np.empty(len(barred), comparison.templates.dtype)
-    worthwhile = len(barred) and count >= _FEWEST_TEMPLATES and values >= _FEWEST_VALUES
+    large = count >= _FEWEST_TEMPLATES and comparison.cells_a_query >= _FEWEST_CELLS
     # Undoing a scale can overflow or underflow, and so make ties that the sieve does not see.
-    if worthwhile and comparison.scale == 1:
+    if large and len(barred) and comparison.scale == 1:
         sift(comparison, barred, indices, least)
 
     undecided, size = np.flatnonzero(indices == UNDECIDED), _DISTANCES_AT_A_TIME // count + 1
     for start in range(0, len(undecided), size):
         queries = undecided[start : start + size]
-        matrix = matrix_of(comparison.only(queries))
+        matrix = matrix_of(comparison if len(queries) == len(barred) else comparison.only(queries))
         rows = np.flatnonzero(barred[queries] >= 0)
         matrix[rows, barred[queries[rows]]] = np.inf
-        indices[queries], least[queries] = matrix.argmin(axis=1), matrix.min(axis=1)
+        winners = matrix.argmin(axis=1)
+        indices[queries], least[queries] = winners, matrix[np.arange(len(queries)), winners]
     return indices, least

@@ -15,9 +15,17 @@ from beatwarp.model.definitions.bounds import RUN, fill_bounds, fill_envelope, f
 from beatwarp.model.definitions.comparison import Comparison
 from beatwarp.model.definitions.inputs import safe_scale
 from beatwarp.model.definitions.kernel import Floats, Integers, aligned_rows, warp_lanes, warp_pair
-from beatwarp.model.definitions.lanes import FLOAT_LANES, TILE, WORD_LANES
+from beatwarp.model.definitions.lanes import (
+    FLOAT_LANES,
+    TILE,
+    WORD_LANES,
+    least_of_lanes,
+    load,
+    store,
+)
 from beatwarp.model.definitions.words import (
     LARGEST_WORD,
+    Words,
     fill_words,
     gain_for,
     in_words,
@@ -36,9 +44,9 @@ _UNDERFLOW = 2.0**-60
 
 def sift(comparison: Comparison, barred: Integers, indices: Integers, least: Floats) -> None:
     """Fills the last two. Query i may not choose the template ``barred[i]``."""
-    queries, templates, _, leads, penalty, _, peak, _ = comparison
+    queries, templates, _, leads, penalty = comparison[:5]
     # Without a common offset, float32 has more digits left for the differences.
-    centre, scale = float(queries[0, 0]), safe_scale(peak, np.float32)
+    centre, scale = float(queries[0, 0]), safe_scale(comparison.peak, np.float32)
     rough_templates = _roughened(templates, centre, scale)
     blocks, runs = -(-len(templates) // FLOAT_LANES), comparison.columns // RUN * (leads or 1)
     outlines = aligned_rows(blocks * runs, rough_templates.dtype).reshape(blocks, runs, FLOAT_LANES)
@@ -101,23 +109,18 @@ def _search(
 
         winner = _best_guess(flat_guesses, barred[index])
         best = warp_pair(queries[index], templates[winner], left, right, several_leads, penalty)
-        beaten = (best * scale + slack) * growth  # a rough distance above this has lost
+        beaten = (best * scale + slack) * growth  # above this, a rough distance has lost
         waiting = _fill_order(
             flat_bounds, flat_guesses, RUN * beaten**2, winner, barred[index], order
         )
         # One pair alone takes about six times as long as it does in a full block of `distances`.
         place, pairs_left = 0, 4 + count // 16
         while pairs_left >= 0:
-            used = 0
-            while place < waiting and used < WORD_LANES:
-                members[used] = order[place]
-                used += flat_bounds[order[place]] <= RUN * beaten**2
-                place += 1
+            used, place = _fill_members(
+                order[:waiting], place, flat_bounds, RUN * beaten**2, members
+            )
             if used == 0:
                 break
-            for lane in range(used, WORD_LANES):
-                members[lane] = members[used - 1]
-
             gain = gain_for(beaten, peak, terms)
             fill_words(
                 query,
@@ -138,19 +141,51 @@ def _search(
                 step = step_in_words(penalty * scale * scale, gain)
                 warp_lanes(words, block, row, left, right, several_leads, step, to_come, limit)
 
+            # Each finalist may lower the limit, so the nearest in words goes first.
             while pairs_left >= 0:
-                lane = 0
-                for other in range(used):
-                    lane = other if row[0, other] < row[0, lane] else lane
-                if row[0, lane] > in_words(beaten, gain, terms):
+                lane = _least_lane(row, used, in_words(beaten, gain, terms))
+                if lane < 0:
                     break
-                row[0, lane], member, pairs_left = LARGEST_WORD, members[lane], pairs_left - 1
+                row[0, lane] = LARGEST_WORD
+                member, pairs_left = members[lane], pairs_left - 1
                 found = warp_pair(
                     queries[index], templates[member], left, right, several_leads, penalty
                 )
                 if found < best or (found == best and member < winner):
                     winner, best, beaten = member, found, (found * scale + slack) * growth
         indices[index], least[index] = winner if pairs_left >= 0 else UNDECIDED, best
+
+
+@compiled
+def _fill_members(
+    order: Integers, place: int, bounds: Floats, limit: float, members: Integers
+) -> tuple[int, int]:
+    """Takes the next templates within the limit. Gives their number, and the place to go on from.
+
+    Spare lanes repeat the last one, so that they delay no abandoning.
+    """
+    used = 0
+    while place < len(order) and used < WORD_LANES:
+        template = load(order, place)
+        store(members, used, template)
+        used += load(bounds, template) <= limit
+        place += 1
+    for lane in range(used, WORD_LANES):
+        store(members, lane, members[used - 1])
+    return used, place
+
+
+@compiled
+def _least_lane(row: Words, used: int, limit: float) -> int:
+    """The lane of the least last cell, or −1 if that is above the limit."""
+    for lane in range(used, WORD_LANES):
+        row[0, lane] = LARGEST_WORD
+    smallest = least_of_lanes(load(row, 0))
+    if smallest <= limit:
+        for lane in range(used):
+            if row[0, lane] == smallest:
+                return lane
+    return -1
 
 
 @compiled

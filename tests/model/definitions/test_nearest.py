@@ -7,6 +7,13 @@ from beatwarp import BeatwarpError, distances, nearest
 from beatwarp.model.definitions import comparison, search, sieve
 
 
+@pytest.fixture(autouse=True, scope="module")
+def sieve_for_small_searches():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "_FEWEST_CELLS", 0)
+        yield
+
+
 def walks(*shape, seed=0):
     return np.random.default_rng(seed).normal(size=shape).cumsum(axis=1)
 
@@ -65,10 +72,10 @@ SLOW = pytest.mark.slow  # each of these compiles its own kernels
 @given(kind=st.sampled_from(KINDS), seed=st.integers(0, 10**6))
 def test_it_is_the_least_of_the_matrix_bit_for_bit(leads, penalties, dtype, kind, seed):
     rng = np.random.default_rng(seed)
-    n, count = rng.integers(16, 50), rng.integers(48, 200)
+    n, count = rng.integers(2, 50), rng.integers(64, 200)
     series = hard_series(kind, rng, (count + 8, n, leads))
     queries = series[:8, : rng.choice([n, n, rng.integers(1, n)])]
-    templates = series[8:, : rng.choice([n, n, rng.integers(16, n + 1)])]
+    templates = series[8:, : rng.choice([n, n, rng.integers(1, n)])]
     radii = rng.integers(0, 9, queries.shape[:2]) * (rng.random(queries.shape[:2]) < 0.5)
     band = ["entropy", None, 0, 3, radii, radii[0]][rng.integers(6)]
     assert_as_matrix(queries, templates, band, step_penalty=rng.choice(penalties), dtype=dtype)
