@@ -75,8 +75,10 @@ def matrices(n: int, radius: int) -> dict[str, float]:
     def ours(count: int, dtype: type = np.float64) -> Matrix:
         return beatwarp.distances(queries[:count], templates[:count], radius, dtype=dtype)
 
-    works = {FLOAT32: partial(ours, dtype=np.float32), "beatwarp": ours}
-    results = measured({**works, "dtaidistance (C)": dtaidistance}, rounds=3)
+    single = partial(ours, dtype=np.float32)
+    results = measured(
+        {FLOAT32: single, "beatwarp": ours, "dtaidistance (C)": dtaidistance}, rounds=3
+    )
     results |= measured({"tslearn": tslearn}, rounds=1)
     if python := os.environ.get("AEON_PYTHON"):
         results["aeon"] = in_aeon(python, _AEON, queries, templates, radius)

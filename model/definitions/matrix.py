@@ -1,5 +1,7 @@
 """The distance from every query to every template."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
@@ -22,7 +24,7 @@ def distances(
     step_penalty: float = 0.0,
     threads: int = 1,
     dtype: DTypeLike = np.float64,
-) -> NDArray[np.floating]:
+) -> NDArray[Any]:
     """DTW distances as a matrix, one row a query: the root of the least sum of squared differences.
 
     Parameters

@@ -1,5 +1,7 @@
 """The nearest template of each query."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
@@ -10,7 +12,7 @@ from beatwarp.model.definitions.kernel import Integers
 from beatwarp.model.definitions.matrix import matrix_of
 from beatwarp.model.definitions.sieve import UNDECIDED, sift
 
-Nearest = tuple[NDArray[np.int64], NDArray[np.floating]]
+Nearest = tuple[NDArray[np.int64], NDArray[Any]]
 
 _FEWEST_TEMPLATES, _FEWEST_CELLS = 64, 30_000
 """With fewer templates, or fewer cells for a query, the whole matrix is as quick as the sieve."""

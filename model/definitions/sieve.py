@@ -212,16 +212,17 @@ def _fill_order(
         lag = np.float32(1) - smallest / (guesses[index] + tiny)
         within = bounds[index] <= limit
         ranks[index] = np.int32(lag * np.float32(_RANKS - 1)) if within else _RANKS
+    # The last rank is for those that are left out.
     ranks[first] = ranks[first if barred < 0 else barred] = _RANKS
     count = 0
-    for rank in range(_RANKS):
-        ends[rank] = 0
+    for at in range(_RANKS):
+        ends[at] = 0
     for rank in ranks:
         if rank < _RANKS:
             ends[rank] += 1
-    for rank in range(_RANKS):
-        count += ends[rank]
-        ends[rank] = count
+    for at in range(_RANKS):
+        count += ends[at]
+        ends[at] = count
     for index, rank in enumerate(ranks):
         if rank < _RANKS:
             ends[rank] -= 1

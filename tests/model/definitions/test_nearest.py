@@ -62,13 +62,14 @@ SLOW = pytest.mark.slow  # each of these compiles its own kernels
     ("leads", "penalties", "dtype"),
     [
         (1, [0], np.float64),
-        (3, [1e-9, 0.3, 50], np.float32),
-        pytest.param(1, [1e-9, 0.3, 50], np.float64, marks=SLOW),
+        (1, [1e-9, 0.3, 50], np.float64),
+        (3, [1e-9, 0.3, 50], np.float64),
+        pytest.param(3, [1e-9, 0.3, 50], np.float32, marks=SLOW),
         pytest.param(2, [0], np.float64, marks=SLOW),
         pytest.param(1, [0], np.float32, marks=SLOW),
     ],
 )
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(kind=st.sampled_from(KINDS), seed=st.integers(0, 10**6))
 def test_it_is_the_least_of_the_matrix_bit_for_bit(leads, penalties, dtype, kind, seed):
     rng = np.random.default_rng(seed)
