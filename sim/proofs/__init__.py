@@ -27,27 +27,36 @@ class Proof(NamedTuple):
     """``prove`` for all time, by induction; ``bmc`` for ``depth`` clocks from power-up."""
     depth: int
     cover_depth: int
+    solver: str = "z3"
 
     def check(self, folder: Path, seconds: int = 900) -> Result:
-        return solve(self.bench(self.config), self.mode, self.depth, folder, seconds)
+        return solve(self.bench(self.config), self.mode, self.depth, folder, seconds, self.solver)
 
     def cover(self, folder: Path, seconds: int = 900) -> Result:
-        return solve(self.bench(self.config), "cover", self.cover_depth, folder, seconds)
+        return solve(
+            self.bench(self.config), "cover", self.cover_depth, folder, seconds, self.solver
+        )
 
 
-def _bounded(bench: Callable[[Config], Bench], config: Config, depth: int) -> Proof:
-    return Proof(bench, config, "bmc", depth, depth)
+def _bounded(
+    bench: Callable[[Config], Bench], config: Config, depth: int, solver: str = "z3"
+) -> Proof:
+    return Proof(bench, config, "bmc", depth, depth, solver)
 
 
 PROOFS = {
     "core_ports": Proof(streams.core_ports, CHIP, "prove", 4, 8),
     "axi_result": Proof(streams.axi_result, CHIP, "prove", 3, 0),
-    "axi_result_tiny": Proof(partial(streams.axi_result, one_query=True), TINY, "prove", 3, 80),
+    "axi_result_tiny": Proof(
+        partial(streams.axi_result, one_query=True), TINY, "prove", 3, 80, "yices"
+    ),
     "crossing": _bounded(streams.crossing, CHIP, 20),
     "histogram_level": Proof(entropy.histogram_level, SMALL_WINDOW, "prove", 1, 10),
     "entropy_window": _bounded(entropy.entropy_window, TINY, entropy.WINDOW_DEPTH),
     "sum_never_wraps": Proof(array.sum_never_wraps, CHIP, "prove", 2, 12),
     "band_limits": Proof(band.band_limits, CHIP, "prove", 3, 0),
     "band_limits_tiny": Proof(band.band_limits, TINY, "prove", 3, 24),
-    "recurrence": _bounded(partial(array.recurrence, slot=3), TINY, array.scan_depth(TINY)),
+    "recurrence": _bounded(
+        partial(array.recurrence, slot=3), TINY, array.scan_depth(TINY), "yices"
+    ),
 }

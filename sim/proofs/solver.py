@@ -1,4 +1,4 @@
-"""Runs SymbiYosys, with Yices as the solver."""
+"""Runs SymbiYosys, with z3 or Yices as the solver."""
 
 import os
 import re
@@ -33,6 +33,13 @@ memory_collect
 design.il
 """
 
+# For each solver, the engine with memories as arrays, and with memories as registers.
+# z3 is quick only on a problem without functions, and on registers only if it starts each afresh.
+_ENGINES = {
+    "z3": ("--unroll z3 -- --logic QF_ABV", "--nomem --unroll z3 -- --logic QF_BV --noincr"),
+    "yices": ("yices", "--nomem yices -- --logic QF_BV"),
+}
+
 
 class Result(NamedTuple):
     verdict: str
@@ -41,7 +48,7 @@ class Result(NamedTuple):
     log: str
 
 
-def solve(bench: Bench, mode: str, depth: int, folder: Path, seconds: int = 900) -> Result:
+def solve(bench: Bench, mode: str, depth: int, folder: Path, seconds: int, solver: str) -> Result:
     """``mode`` is ``prove``, ``bmc`` or ``cover``. The work and the traces stay in ``folder``."""
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "design.il").write_text(to_rtlil(bench.m, ports=bench.inputs))
@@ -49,7 +56,7 @@ def solve(bench: Bench, mode: str, depth: int, folder: Path, seconds: int = 900)
         mode=mode,
         depth=depth,
         seconds=seconds,
-        engine="--nomem yices -- --logic QF_BV" if bench.small_memories else "yices",
+        engine=_ENGINES[solver][bench.small_memories],
         undefine="\n".join(rf"delete t:$meminit_v2 r:MEMID=\{x} %i" for x in bench.undefined),
     )
     (folder / f"{mode}.sby").write_text(job)

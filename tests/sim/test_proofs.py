@@ -1,10 +1,6 @@
 # amaranth: UnusedElaboratable=no
 """Each proof holds, has a trace that reaches its covers, and fails on a planted fault."""
 
-import inspect
-import sys
-import textwrap
-
 import pytest
 
 from beatwarp.hw.array.element import Element
@@ -15,8 +11,9 @@ from beatwarp.hw.engine import Engine
 from beatwarp.hw.entropy import Entropy
 from beatwarp.hw.entropy.histogram import Histogram
 from beatwarp.sim.proofs import PROOFS
+from tests.faults import plant
 
-QUICK = {"core_ports", "crossing", "entropy_window", "sum_never_wraps", "band_limits_tiny"}
+QUICK = {"core_ports", "crossing", "sum_never_wraps", "band_limits_tiny"}
 
 # The proof, then the method, a piece of its source, and what takes the place of that.
 FAULTS = {
@@ -49,15 +46,6 @@ def test_the_proof_holds(name, tmp_path):
 def test_its_covers_are_reached(name, tmp_path):
     result = PROOFS[name].cover(tmp_path)
     assert result.verdict == "PASS" and result.traces, result.log
-
-
-def plant(monkeypatch, method, old, new):
-    source, module = textwrap.dedent(inspect.getsource(method)), sys.modules[method.__module__]
-    assert source.count(old) == 1
-    made = {}
-    exec(source.replace(old, new), vars(module), made)
-    owner, name = method.__qualname__.split(".")
-    monkeypatch.setattr(getattr(module, owner), name, made[name])
 
 
 @pytest.mark.parametrize("name", cases(FAULTS, {"crossing", "sum_never_wraps"}))
