@@ -10,15 +10,15 @@ def as_spans(pairs: ArrayLike = ()) -> Spans:
     return np.array(pairs, np.int64).reshape(-1, 2)
 
 
-def union(*parts: Spans, bridge: int = 0) -> Spans:
-    """Rows of any order, joined where they overlap or lie at most ``bridge`` apart."""
+def union(*parts: Spans) -> Spans:
+    """Rows of any order, joined where they overlap or meet."""
     rows = np.concatenate(parts)
     rows = rows[rows[:, 0] < rows[:, 1]]
     if not len(rows):
         return rows
     firsts, ends = rows[np.argsort(rows[:, 0])].T
     ends = np.maximum.accumulate(ends)
-    apart = firsts[1:] - ends[:-1] > bridge
+    apart = firsts[1:] > ends[:-1]
     return np.column_stack([firsts[np.append(True, apart)], ends[np.append(apart, True)]])
 
 

@@ -20,9 +20,9 @@ MARGIN = sum(layer.spacing for layer in LAYERS if layer.taps == 3)
 """The network sees so many beats on each side."""
 FEWEST_BEATS = 10
 """Fewer make no episode."""
-SWITCH = 30.0
+SWITCH = 15.0
 """What the start or the end of an episode costs, in log odds summed over beats."""
-DOUBT, TRUST = 0.5, 1.5
+DOUBT, TRUST = 1.0, 1.5
 """An episode needs a core that holds with the first taken from each beat's log odds. Around that
 it lasts while it holds with the second added: AF has its steadier spells."""
 
@@ -73,7 +73,11 @@ def beats_in_af(
         return as_spans()
     odds = beat_odds(rr_s, signal, network or weights.load("af"))
     cores, episodes = (convincing_runs(odds + bias, SWITCH) for bias in (-DOUBT, TRUST))
-    return episodes[overlap(cores, episodes) >= FEWEST_BEATS]
+    episodes = episodes[overlap(cores, episodes) >= FEWEST_BEATS]
+    # Trust bridges spells, but must not move an episode's edges out into the rhythm beside it.
+    likely = np.flatnonzero(odds > 0)
+    trimmed = likely[np.searchsorted(likely, episodes) - [0, 1]] + [0, 1]
+    return np.where(np.isin(episodes, (0, len(odds))), episodes, trimmed)
 
 
 def beat_odds(rr_s: NDArray[np.float64], signal: Signal | None, network: weights.Weights) -> Floats:

@@ -38,37 +38,33 @@ def silences(
 ) -> tuple[Spans, Spans]:
     """The pauses, and the lost signal. ``judged`` is false for a Q beat."""
     beats, gaps = centres[judged], _gaps(words)
-    known = union(np.column_stack([beats, beats + 1]), vf, gaps)
-    between = np.concatenate([[0], known.ravel(), [len(words)]]).reshape(-1, 2)
-    between[inside(np.column_stack([beats, beats + 1]), between[:, 0] - 1), 0] -= 1
-    between = between[lengths(between) >= PAUSE_SAMPLES]
+    at_beats = np.column_stack([beats, beats + 1])
+    empty = without(as_spans([0, len(words)]), union(at_beats, vf, gaps))
+    empty[:, 0] -= inside(at_beats, empty[:, 0] - 1)  # a pause begins at its beat
+    empty = empty[lengths(empty) >= PAUSE_SAMPLES]
 
     # Only a heart that was just seen can be said to rest.
-    after_long_gap = inside(gaps[lengths(gaps) >= PAUSE_SAMPLES], between[:, 0] - 1)
-    latest = np.searchsorted(beats, between[:, 0], side="right") - 1
+    after_long_gap = inside(gaps[lengths(gaps) >= PAUSE_SAMPLES], empty[:, 0] - 1)
+    latest = np.searchsorted(beats, empty[:, 0], side="right") - 1
     may_rest = (latest >= 0) & ~after_long_gap
-    heights = np.zeros(len(between))
+    heights = np.zeros(len(empty))
     heights[may_rest] = _heights(words, beats[(latest[may_rest, None] + _LAST_BEATS).clip(0)])
 
     pauses: list[tuple[int, int]] = []
     lost: list[tuple[int, int]] = []
-    for (first, end), height in zip(between.tolist(), heights.tolist(), strict=True):
+    for (first, end), height, beat in zip(empty.tolist(), heights, latest, strict=True):
         q_beats = centres[slice(*np.searchsorted(centres, (first + 1, end)))]
-        if height and not (
-            lost and lost[-1][1] > first - PAUSE_SAMPLES // 4 and first not in beats
-        ):
+        if height and not (lost and lost[-1][0] >= beats[beat]):
             rest = _end_of_rest(words, first, end, height, len(q_beats) > 0)
             if rest - first >= PAUSE_SAMPLES:
                 pauses.append((first, rest))
                 first, q_beats = rest, q_beats[q_beats > rest]
-        longest = np.diff([first, *q_beats[:100], end]).max()
+        longest = np.diff(np.concatenate([[first], q_beats, [end]])).max()
         if longest >= PAUSE_SAMPLES or end - first >= _NOISE_SAMPLES:
             lost.append((first, end))
 
     unseen = as_spans(lost)
-    if len(unseen):
-        edges = beats[np.isin(beats, unseen)]
-        unseen = without(unseen, union(np.column_stack([edges - _CLEARANCE, edges + _CLEARANCE])))
+    unseen += inside(at_beats, unseen) * [_CLEARANCE, -_CLEARANCE]
     return as_spans(pauses), without(union(unseen, gaps), vf)
 
 
@@ -90,6 +86,7 @@ def _end_of_rest(words: NDArray[np.int16], first: int, end: int, height: float, 
     start = first + _AFTER_BEAT
     lows, highs = _frames(words[start : end - _BEFORE_BEAT])
     swings, levels = highs - lows, (highs + lows) // 2
+    # An artefact. What follows the first is not judged.
     faulty = swings > (_Q_DEFLECTION if has_q else _DEFLECTION) * height
     if (calm := np.argmax(np.append(faulty, True))) < 1:
         return first
@@ -99,6 +96,7 @@ def _end_of_rest(words: NDArray[np.int16], first: int, end: int, height: float, 
     levels = np.append(np.sort(before)[len(before) // 2], levels[:calm])
     slides = maximum_filter1d(levels, _SLIDE_FRAMES) - minimum_filter1d(levels, _SLIDE_FRAMES)
     faulty[:calm] |= maximum_filter1d(slides, _SLIDE_FRAMES)[1:] > _SLIDE * height
+    # A live electrode always has some noise, and a loose one has much more than before.
     flat = maximum_filter1d(swings, _FLAT_FRAMES) <= _FLAT_COUNTS
     faulty |= maximum_filter1d(flat, _FLAT_FRAMES)
     if (noise := minimum_filter1d(swings, _FLAT_FRAMES)).max() > _HUM * height:

@@ -1,7 +1,6 @@
 """Examples for the AF network: beat times of long recordings, and signals with their beats."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +13,7 @@ from beatwarp.beats.spans import inside
 from beatwarp.evaluation import DS1, Reference, read_reference
 from beatwarp.evaluation.database import AnnotatedRecord
 from beatwarp.evaluation.episodes import Agreement
-from beatwarp.model.contract.config import GAP, INPUT_MAX, SAMPLE_RATE_HZ
+from beatwarp.model.contract.config import SAMPLE_RATE_HZ
 from beatwarp.recordings import Recording, open_recording
 from beatwarp.rhythm.atrial import (
     FEWEST_BEATS,
@@ -22,7 +21,6 @@ from beatwarp.rhythm.atrial import (
     MARGIN,
     Signal,
     beats_in_af,
-    evidence,
     mirrored,
 )
 from beatwarp.rhythm.network import Floats
@@ -32,15 +30,17 @@ from benchmarks.rhythm import FIRST_TEST_STRIP, agreement, beat_times, names_in,
 from tools.common import DATA
 from training.fitting import seeded
 from training.rhythm.stack import Batch, fitted
+from training.rhythm.variants import Record, variants
 
-STEPS = 2500
+STEPS = 1500
 _STEP_COLUMN = 2
+"""Of the evidence: the change from one interval to the next."""
 _ANSWERS = 40
 """The beats that are judged in one example."""
 _DRAWS = {
     ("afdb", True): 7,
     ("afdb", False): 8,
-    ("nsrdb", False): 8,
+    ("nsrdb", False): 9,
     ("DS1 times", True): 1,
     ("DS1 times", False): 2,
     ("svdb times", False): 3,
@@ -50,18 +50,11 @@ _DRAWS = {
     ("strips", False): 16,
     ("DS1", True): 3,
     ("DS1", False): 5,
-    ("svdb", False): 5,
+    ("svdb", False): 6,
+    ("spliced", True): 3,
+    ("spliced", False): 3,
 }
 """How many examples of a batch come from each source, in AF and outside it."""
-
-
-class Record(NamedTuple):
-    person: str
-    source: str
-    rr_s: NDArray[np.float64]
-    targets: Floats
-    """1 in AF, and NaN in flutter."""
-    signal: Signal | None = None
 
 
 def load() -> list[Record]:
@@ -97,7 +90,7 @@ def train(records: Sequence[Record], steps: int = STEPS) -> Weights:
     random = seeded(0)
     rows, targets, first = [], [], 0
     places: dict[tuple[str, bool], list[NDArray[np.intp]]] = {kind: [] for kind in _DRAWS}
-    for source, judged, wanted in _variants(records, random):
+    for source, judged, wanted in variants(records, random):
         margin = MARGIN + max(_ANSWERS - len(wanted) + 1, 0) // 2
         rows.append(mirrored(judged, margin).astype(np.float16))
         targets.append(np.pad(wanted, margin, "symmetric"))
@@ -155,76 +148,3 @@ def _analysed(recording: Recording) -> tuple[NDArray[np.int64], NDArray[np.float
 def _targets(reference: Reference, samples: NDArray[np.int64]) -> Floats:
     flutter = inside(reference.spans("(AFL"), samples)
     return np.where(flutter, np.nan, inside(reference.af, samples)).astype(np.float32)
-
-
-def _variants(
-    records: Sequence[Record], random: np.random.Generator
-) -> Iterator[tuple[str, Floats, Floats]]:
-    """Each record as it is, and as other people and other devices might have given it."""
-    mixed = noise(0)
-    mixed += 8 * np.diff(mixed, prepend=0)  # more of the muscles, which hide a P wave best
-    mixed /= mixed.std()
-    for record in records:
-        source, rr_s, targets, signal = record[1:]
-        if signal is None:
-            yield source, evidence(rr_s), targets
-            for deepest in (1.3, 1.3) if source == "afdb" else (3.0,):
-                yield source, *_disturbed(rr_s, targets, deepest, random)
-            continue
-        yield f"{source} times", evidence(rr_s), targets
-        yield source, evidence(rr_s, signal), targets
-        for _ in range(3 if (targets == 1).any() else 1):
-            speed = np.exp(random.uniform(-0.2, 0.25))
-            yield source, evidence(rr_s * speed, _noisy(signal, mixed, random)), targets
-
-
-def _noisy(signal: Signal, mixed: NDArray[np.float64], random: np.random.Generator) -> Signal:
-    complexes = signal.words.take(signal.centres[:, None] + np.arange(-18, 19), mode="clip")
-    gain = np.median(np.ptp(complexes.astype(float), axis=1)) * np.exp(random.uniform(-4.5, -2))
-    added = mixed.take(random.integers(len(mixed)) + np.arange(len(signal.words)), mode="wrap")
-    words = (signal.words + gain * added).clip(-INPUT_MAX, INPUT_MAX).astype(np.int16)
-    return signal._replace(words=np.where(signal.words == GAP, signal.words, words))
-
-
-def _disturbed(
-    rr_s: NDArray[np.float64], targets: Floats, deepest: float, random: np.random.Generator
-) -> tuple[Floats, Floats]:
-    """Every few minutes another rate, another swing, and other early, missed and false beats.
-
-    Outside AF the swing grows by up to ``deepest``, as in the sinus arrhythmia of the young.
-    """
-
-    def slowly(values: NDArray[np.float64]) -> NDArray[np.float64]:
-        return np.repeat(values, 300)[: len(rr_s)]
-
-    pieces = len(rr_s) // 300 + 1
-    speed = np.interp(
-        np.arange(len(rr_s)), 300 * np.arange(pieces), random.normal(0.03, 0.15, pieces)
-    )
-    logs = np.log(np.nan_to_num(rr_s, nan=1.0).clip(0.2, 3))
-    level = uniform_filter1d(logs, 25)
-    swing = np.where(
-        targets == 0,
-        slowly(random.uniform(0.7, deepest, pieces)),
-        slowly(random.uniform(0.6, 1.2, pieces)),
-    )
-    rr_s = np.exp(level + speed + swing * (logs - level))
-
-    def some(most: float, of_pieces: float) -> NDArray[np.bool_]:
-        shares = most * random.random(pieces) ** 2 * (random.random(pieces) < of_pieces)
-        return random.random(len(rr_s)) < slowly(shares)
-
-    early = np.flatnonzero(some(0.35, 0.3)[:-1])
-    coupling = slowly(random.uniform(0.5, 0.85, pieces)) + random.normal(0, 0.04, len(rr_s))
-    cut = (rr_s * (1 - coupling))[early]
-    rr_s[early] -= cut
-    rr_s[early + 1] += cut * slowly(random.uniform(0.2, 1.3, pieces).clip(max=1))[early]
-
-    times = np.cumsum(rr_s) + random.normal(0, 1, len(rr_s)) * slowly(
-        random.uniform(0, 0.005, pieces)
-    )
-    false, kept = some(0.1, 0.15), ~some(0.1, 0.15)
-    extra = (times - rr_s * random.uniform(0.3, 0.7, len(rr_s)))[false]
-    times, targets = np.append(times[kept], extra), np.append(targets[kept], targets[false])
-    order = np.argsort(times)
-    return evidence(intervals(times[order])), targets[order]
