@@ -51,10 +51,16 @@ class Band(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m, n, bits = Module(), self._config.beat_samples, entropy_bits(self._config)
         m.submodules.stored = stored = scratch(bits, n)
+        # The table is symmetric, and its upper half has the top bit set. The rest is small enough
+        # for logic, which leaves a block RAM free.
+        upper_half = sigmoid_table()[1 << SIGMOID_INDEX_BITS - 1 :] % (1 << SIGMOID_BITS - 1)
         m.submodules.sigmoid = sigmoid = memory.Memory(
-            shape=SIGMOID_BITS, depth=1 << SIGMOID_INDEX_BITS, init=sigmoid_table().tolist()
+            shape=SIGMOID_BITS - 1,
+            depth=len(upper_half),
+            init=upper_half.tolist(),
+            attrs={"rom_style": "logic"},
         )
-        write, read, share = stored.write_port(), stored.read_port(), sigmoid.read_port()
+        write, read, entry = stored.write_port(), stored.read_port(), sigmoid.read_port()
         count = Signal(range(max(n, bits)))
         # The sum; division then shifts the mean in at its low end, inverted.
         total = Signal(bits + n.bit_length())
@@ -99,12 +105,14 @@ class Band(wiring.Component):
         in_table = index[SIGMOID_INDEX_BITS - 1 :] == sign.replicate(
             len(index) - SIGMOID_INDEX_BITS + 1
         )
-        low_bits = Mux(in_table, index, ~sign.replicate(len(index)))[: SIGMOID_INDEX_BITS - 1]
+        mirrored = Mux(in_table, index ^ sign.replicate(len(index)), -1)
+        was_negative = Signal(reset_less=True)
+        share = Cat(entry.data, 1) ^ was_negative.replicate(SIGMOID_BITS)
         advances = moving & ~fsm.ongoing("sum")
         m.d.comb += [
             read.en.eq(advances),
-            share.en.eq(advances),
-            share.addr.eq(Cat(low_bits, ~sign)),
+            entry.en.eq(advances),
+            entry.addr.eq(mirrored),
             self.radii.payload.eq(self.w_min + width[SIGMOID_BITS:]),
         ]
         with m.If(advances):
@@ -114,6 +122,7 @@ class Band(wiring.Component):
                 centred.eq((Cat(1, read.data) + Cat(1, total[:bits], 1))[1:]),
                 slope.eq(centred * self.k),
                 span.eq(Mux(reach[-1], 0, reach)),
-                width.eq(span * share.data),
+                was_negative.eq(sign),
+                width.eq(span * share),
             ]
         return m
