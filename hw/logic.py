@@ -1,9 +1,10 @@
 """Small pieces that several stages use."""
 
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import Any
 
-from amaranth import Array, Cat, Const, Module, Shape, Signal, Value
+from amaranth import Array, Cat, Const, Module, Mux, Shape, Signal, Value
 from amaranth.lib import memory
 
 
@@ -30,6 +31,17 @@ def exceeds(value: Value, inverse: Value) -> Value:
     cells of a comparison.
     """
     return (value + inverse)[-1]
+
+
+def is_less(value: Value, other: Value) -> Value:
+    """``value < other``, both unsigned, in plain logic.
+
+    For a few bits that takes fewer cells than a carry chain, with its inverters and its exit.
+    """
+    less: Value = Const(0)
+    for ours, theirs in zip_longest(value, other, fillvalue=Const(0)):
+        less = Mux(ours ^ theirs, theirs, less)
+    return less
 
 
 def fork(m: Module, source: Any, sinks: Sequence[Any], payloads: Sequence[Any] = ()) -> None:

@@ -11,7 +11,7 @@ from beatwarp.hw.array.lookout import Lookout
 from beatwarp.hw.array.store import QueryStore
 from beatwarp.hw.array.token import Token, template_stride
 from beatwarp.hw.array.walker import Walker
-from beatwarp.hw.logic import lookup
+from beatwarp.hw.logic import is_less, lookup
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.timing import priming_cycles
 
@@ -111,7 +111,7 @@ class Sequencer(wiring.Component):
             with m.State("walk"), m.If(walker.ends):
                 m.next = "collect"
             with m.State("collect"):
-                m.d.comb += [self.collecting.eq(count <= reach), store.rewind.eq(1)]
+                m.d.comb += [self.collecting.eq(~is_less(reach, count)), store.rewind.eq(1)]
                 with m.If(count != config.lanes - 1):
                     m.d.sync += count.eq(count + 1)
                 with m.Elif(passes_done != last_pass):
@@ -133,8 +133,9 @@ class Sequencer(wiring.Component):
     def _choose_pass(self, m: Module, passes_done: Value) -> Value:
         """The watched slot's pass, and then the others from 0 up."""
         watched_pass, _ = self._place(self.watched, range(1 << len(self.watched)))
-        first_pass = Mux(self.watched < self.used, watched_pass, 0)
-        other_pass = passes_done - (passes_done <= first_pass)
+        first_pass = Mux(is_less(self.watched, self.used), watched_pass, 0)
+        pass_before = lookup(passes_done, (max(x - 1, 0) for x in range(self._config.passes)))
+        other_pass = Mux(is_less(first_pass, passes_done), passes_done, pass_before)
         this_pass = Signal.like(passes_done)
         m.d.comb += this_pass.eq(Mux(passes_done == 0, first_pass, other_pass))
         return this_pass

@@ -7,7 +7,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from beatwarp.hw import payloads
-from beatwarp.hw.logic import lookup, scratch
+from beatwarp.hw.logic import is_less, lookup, scratch
 from beatwarp.model.contract.config import Config
 
 
@@ -108,4 +108,4 @@ class QueryStore(wiring.Component):
 
 
 def _least(value: Value, other: Value) -> Value:
-    return Mux(value < other, value, other)
+    return Mux(is_less(value, other), value, other)

@@ -1,15 +1,16 @@
 """Walks the band once, and says what a PE must do for each of its cells."""
 
+from itertools import product
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from beatwarp.hw import payloads
 from beatwarp.hw.array.store import Row
 from beatwarp.hw.array.token import Token
-from beatwarp.hw.logic import lookup
+from beatwarp.hw.logic import is_less, lookup
 from beatwarp.model.contract.config import ROW_DELAY, Config
 
 
@@ -72,16 +73,17 @@ class Walker(wiring.Component):
 
         # Where this cell lies, and what its fetch is for.
         is_cell, at_end = paused == 0, offset == right
-        above_has_begun = ~(offset + left_above + 1)[-1]  # offset ≥ −1 − left_above, by the sign
-        above_goes_on = offset < right_above
+        # The row above began at offset −1 − left_above. For a negative offset, ~x is −1 − x.
+        is_left, low_bits = offset[-1], offset[:-1]
+        above_has_begun = ~is_left | ~is_less(left_above, ~low_bits)
+        above_goes_on = is_left | is_less(low_bits, right_above)
         prefetches = Signal()
         m.d.comb += prefetches.eq(at_end & ~(is_cell & above_goes_on))
 
         # The sum to prefetch was computed `right + coming.left + paused` cells ago. Until it is
         # through the RAM, the word there is stale: a walk that stops must not leave it as a result.
-        age = _at_most(right, ROW_DELAY) + _at_most(coming.left, ROW_DELAY) + paused
-        is_ripe = age >= ROW_DELAY
-        prefetch_exists = is_ripe & (coming.left <= left)
+        is_ripe = _reach_together([right, coming.left, paused], ROW_DELAY)
+        prefetch_exists = is_ripe & ~is_less(left, coming.left)
         fetch_exists = Mux(prefetches, prefetch_exists, above_has_begun & above_goes_on)
         m.d.comb += [
             self.row_ends.eq(cell_ends & prefetches & is_ripe),
@@ -148,6 +150,9 @@ class Walker(wiring.Component):
         return value
 
 
-def _at_most(value: Value, limit: int) -> Value:
-    """As a table, which takes fewer cells than a comparison and a choice."""
-    return lookup(value, (min(x, limit) for x in range(1 << len(value))))
+def _reach_together(values: list[Value], limit: int) -> Value:
+    """``sum(values) >= limit``, from a table of the low bits, which is smaller than adders."""
+    bits = limit.bit_length()
+    sums = map(sum, product(range(1 << bits), repeat=len(values)))
+    low_bits = Cat(Cat(x, Const(0, bits))[:bits] for x in values)
+    return Cat(x[bits:] for x in values).any() | lookup(low_bits, (x >= limit for x in sums))
