@@ -16,9 +16,9 @@ _SCRIPT = """
 read_rtlil design.il
 hierarchy -top {name}
 {undefine}
-proc
+{proc}
 {flatten}
-opt -nodffe -nosdff -keepdc
+{optimise}
 opt_clean -purge
 memory_collect
 write_verilog -noattr design.v
@@ -45,9 +45,12 @@ def to_rtlil(design: Any, name: str = "top", **options: Any) -> str:
     return str(rtlil.convert(design, name=name, emit_src=False, **options))
 
 
-def to_verilog(design: Any, name: str = "top", *, flatten: bool = True, **options: Any) -> Path:
+def to_verilog(
+    design: Any, name: str = "top", *, flatten: bool = True, branches: bool = False, **options: Any
+) -> Path:
     """The Verilog of ``design``, in the cache. ``options`` go to Amaranth's ``convert``.
 
+    ``branches`` keeps ``if`` and ``case`` as such, which simulate faster than multiplexers.
     Ports are ``clk``, ``rst`` and the members, a stream's as ``NAME__payload`` and so on.
     """
     source = to_rtlil(design, name, **options)
@@ -55,7 +58,13 @@ def to_verilog(design: Any, name: str = "top", *, flatten: bool = True, **option
     scratches = "|".join(sorted(set(_SCRATCH.findall(source))))
     rams = filter(None, ["undefined", *scratches.split("|")])
     undefine = "\n".join(rf"delete t:$meminit_v2 r:MEMID=\{ram} %i" for ram in rams)
-    script = _SCRIPT.format(name=name, undefine=undefine, flatten="flatten" if flatten else "")
+    script = _SCRIPT.format(
+        name=name,
+        undefine=undefine,
+        proc="proc -nomux -norom" if branches else "proc",
+        flatten="flatten" if flatten else "",
+        optimise="" if branches else "opt -nodffe -nosdff -keepdc",
+    )
 
     def fill(folder: Path) -> None:
         (folder / "design.il").write_text(source)

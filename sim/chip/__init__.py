@@ -14,7 +14,7 @@ from beatwarp.model.contract.config import CLOCK_HZ, GAP, SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.messages import events_from_words
 from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
 from beatwarp.model.contract.timing import flush_samples
-from beatwarp.sim.chip.design import Harnessed, on_both_edges
+from beatwarp.sim.chip.design import Harnessed, self_clocked
 from beatwarp.sim.packing import NEUTRAL
 from beatwarp.sim.verilator import compile_model
 
@@ -118,9 +118,13 @@ class SimulatedChip:
 def load(design: Harnessed, **options: Any) -> ctypes.CDLL:
     """Compiles the design with its harness. ``options`` are those of ``compile_model``."""
     harness = Path(__file__).with_name("harness.cpp")
-    # Without this flag a shared library inlines none of the design's functions.
-    options = {"compiler_flags": ["-fno-semantic-interposition"], **options}
-    path = compile_model([on_both_edges(design)], harness, shared=True, **options)
+    # Without the first flag a shared library inlines none of the design's functions. The second
+    # stops the compiler from moving single bytes as vectors, which stalls the processor.
+    options = {"compiler_flags": ["-fno-semantic-interposition", "-fno-tree-vectorize"], **options}
+    # To Verilator, clocks that drive themselves are logic that is slow to settle.
+    patience = ("--converge-limit", "1000000")
+    options["verilator_flags"] = [*options.get("verilator_flags", ()), *patience]
+    path = compile_model([self_clocked(design)], harness, shared=True, **options)
     library = ctypes.CDLL(str(path))
     chip, number = ctypes.c_void_p, ctypes.c_int
     for name, result, arguments in (

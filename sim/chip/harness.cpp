@@ -1,7 +1,6 @@
 // Streams samples and commands through the compiled core. No Python runs per clock.
 
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -14,6 +13,11 @@ namespace {
 
 constexpr int kEventWords = 4;
 constexpr uint64_t kHangCycles = 20'000'000;
+#if VM_TRACE
+constexpr uint32_t kCyclesAtATime = 1;  // the probes must see each
+#else
+constexpr uint32_t kCyclesAtATime = 100'000;  // below --converge-limit in __init__.py
+#endif
 
 // The same fields as `Counts` in __init__.py.
 struct Counts {
@@ -25,36 +29,38 @@ class Chip {
  public:
   // RAM starts as noise, as the single-port RAM does on the device.
   explicit Chip(int seed) : top_(noisy(&context_, seed)) {
-    top_.offer = 0;
-    for (CData* tick : ticks()) *tick = 0;
+    top_.offer = top_.settles = 0;
+    top_.first_cycle = top_.last_cycle = ~0u;  // nothing runs yet
     top_.eval();
+    top_.settles = 1;
+    run(1);
   }
 
-  // Clocks until the core has taken `word`. False if that never happens.
-  bool feed(uint16_t word, bool is_sample) {
+  // Clocks until the core has taken `word` and, with `settles`, is idle. False if it never is.
+  bool feed(uint16_t word, bool is_sample, bool settles) {
     top_.word = word;
     top_.is_sample = is_sample;
+    top_.settles = settles;
     top_.offer = 1;
-    cycle();
+    run(1);
     top_.offer = 0;
-    for (work_cycles_ = 0; top_.offered; cycle()) {
-      if (work_cycles_++ == kHangCycles) return false;
-    }
-    return true;
+    return finish();
   }
 
-  bool settle() {
-    for (; !top_.idle; cycle()) {
-      if (work_cycles_++ == kHangCycles) return false;
-    }
-    return true;
+  bool finish() {
+    start_ = top_.cycle;
+    while (top_.busy && work_cycles() < kHangCycles) run(kCyclesAtATime);
+    counts.scan_cycles = top_.scan_cycles;
+    counts.live_pe_cycles = top_.live_pe_cycles;
+    counts.cells = top_.cells;
+    return !top_.busy;
   }
 
   bool sample(uint16_t word) {
-    if (!feed(word, true) || !settle()) return false;
+    if (!feed(word, true, true)) return false;
     counts.samples++;
-    counts.awake_cycles += work_cycles_;
-    counts.longest_work_cycles = std::max(counts.longest_work_cycles, work_cycles_);
+    counts.awake_cycles += work_cycles();
+    counts.longest_work_cycles = std::max(counts.longest_work_cycles, work_cycles());
     return true;
   }
 
@@ -75,41 +81,29 @@ class Chip {
     return context;
   }
 
-  // In the order of `CLOCKS`.
-  std::array<CData*, 10> ticks() {
-    return {&top_.tick_sync,       &top_.tick_filter,  &top_.tick_detector, &top_.tick_window,
-            &top_.tick_normaliser, &top_.tick_matcher, &top_.tick_entropy,  &top_.tick_band,
-            &top_.tick_array,      &top_.tick_bank};
-  }
+  // Since the present sample or command was offered.
+  uint64_t work_cycles() const { return static_cast<uint32_t>(top_.cycle - start_); }
 
-  void cycle() {
+  // Runs at least one cycle, and stops before any other that has something for us.
+  void run(uint32_t most_cycles) {
 #if VM_TRACE
     probes.sample(top_);
 #endif
-    if (top_.scanning) {
-      counts.scan_cycles++;
-      counts.live_pe_cycles += __builtin_popcountll(top_.live);
-      counts.cells += __builtin_popcountll(top_.computing);
-    }
     if (top_.has_reply) reply = top_.reply;
     if (top_.has_event) {
       events.push_back(top_.event_word);
       if (events.size() % kEventWords == 0) {
-        counts.longest_latency_cycles = std::max(counts.longest_latency_cycles, work_cycles_);
+        counts.longest_latency_cycles = std::max(counts.longest_latency_cycles, work_cycles() + 1);
       }
     }
-    unsigned needed = top_.needs_clock | top_.offer;
-#pragma GCC unroll 16
-    for (CData* tick : ticks()) {
-      *tick ^= needed & 1;
-      needed >>= 1;
-    }
+    top_.first_cycle = top_.cycle;
+    top_.last_cycle = top_.cycle + most_cycles;
     top_.eval();
   }
 
   VerilatedContext context_;
   Vtop top_;
-  uint64_t work_cycles_ = 0;  // since the present sample or command was offered
+  uint32_t start_ = 0;
 };
 
 }  // namespace
@@ -119,7 +113,7 @@ extern "C" {
 
 Chip* chip_open(int seed) {
   Chip* chip = new Chip(seed);
-  if (chip->settle()) return chip;
+  if (chip->finish()) return chip;
   delete chip;
   return nullptr;
 }
@@ -142,9 +136,9 @@ int chip_process(Chip* chip, const uint16_t* words, int count) {
 // Gives the latest reply.
 int chip_command(Chip* chip, const uint16_t* words, int count) {
   for (int i = 0; i < count; i++) {
-    if (!chip->feed(words[i], false)) return -1;
+    if (!chip->feed(words[i], false, i == count - 1)) return -1;
   }
-  return chip->settle() ? chip->reply : -1;
+  return chip->reply;
 }
 
 #if VM_TRACE

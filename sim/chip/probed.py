@@ -57,7 +57,7 @@ class ProbedChip(SimulatedChip):
         return seen
 
     def record(self, path: Path | None) -> None:
-        """Starts a VCD file, or with None ends it. A cycle is 1 ns, and a tick changes in each."""
+        """Starts a VCD file, or with None ends it. A cycle is 1 ns."""
         self._library.chip_record(self._handle(), path and bytes(path))
 
     def _handle(self) -> ctypes.c_void_p:
