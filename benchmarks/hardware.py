@@ -7,20 +7,26 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.stats import zscore
 
 from beatwarp.boards.build import build
 from beatwarp.boards.catalogue import BOARDS
 from beatwarp.boards.measure import TEMPLATES_IN_SPRAM, count_cells, on_up5k
+from beatwarp.classifier import NearestSeriesClassifier
 from beatwarp.export import core_verilog
 from beatwarp.hw.array import DtwArray
 from beatwarp.hw.core import Core
 from beatwarp.hw.matcher import Matcher
+from beatwarp.model.array import longest_scan_cycles
+from beatwarp.model.band import band
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import PAPERS, Config
 from beatwarp.model.contract.settings import Settings
+from beatwarp.model.contract.timing import around_scan_cycles
+from beatwarp.model.entropy import entropy
 from beatwarp.recordings import chip_samples, open_recording
 from beatwarp.sim.dtw_core import ask_core
-from benchmarks._cycles import mean_scan_cycles, with_full_bank
+from benchmarks._cycles import mean_scan_cycles, scan_cycles, with_full_bank
 from tools.common import DATA, print_table
 
 KINDS = ("logic_cells", "block_rams", "single_port_rams", "multipliers")
@@ -71,22 +77,52 @@ def stages() -> None:
 
 def cycles() -> None:
     config, words = Config(), record_208()
-    counted, scan = with_full_bank(words, Settings()), mean_scan_cycles(words, config, Settings())
-    tenth = round(config.beat_samples / 10)
-    fixed = mean_scan_cycles(words[:9000], config, Settings(w_min=tenth, w_max=tenth))
+    counted = with_full_bank(words, Settings())
     cells = on_up5k(DtwArray(config)).used["logic_cells"]
+    loaded, learned = (scan_cycles(words, config, Settings(), preloaded=x) for x in (True, False))
+    assert sum(loaded) == counted["scan_cycles"]
     latency = counted["latency_cycles_max"]
-    rows = {
-        "Cycles of a scan, mean": f"{scan:,.0f}",
-        "The same, against a fixed 10% band": f"{scan / fixed:.0%}",
+    rows = {}
+    for name, scans in (("loaded full", loaded), ("once it has filled by itself", learned)):
+        rows[f"Cycles of a scan, mean and worst; bank {name}"] = (
+            f"{np.mean(scans):,.0f} and {max(scans):,}"
+        )
+        rows[f"Array's logic cells × cycles for one comparison; bank {name}"] = (
+            f"{cells * np.mean(scans) / config.slots:,.0f}"
+        )
+    rows |= {
         "PE cycles that compute a cell inside the band": f"{counted['array_utilisation']:.1%}",
-        "Array's logic cells × cycles for one comparison": f"{cells * scan / config.slots:,.0f}",
         "From the last sample needed to the event, worst": (
             f"{latency:,} cycles: {latency / 12e3:.2f} ms at 12 MHz, {latency / 24e3:.2f} at 24"
         ),
         "Longest work after a sample; the next is due in 33,333": f"{counted['work_cycles_max']:,}",
     }
     print_table(["With 32 full slots, on record 208", "Simulated"], rows.items())
+
+
+def abandoning() -> None:
+    """The classifier's core on each set that is large enough, against passes of full length."""
+    sets = {"Beats of record 208": Chip(Config(), Settings()).trace(record_208()).beats}
+    for train in sorted((DATA / "ucr").rglob("*_TRAIN.tsv")):
+        parts = train, train.with_name(train.name.replace("TRAIN", "TEST"))
+        sets[train.name.split("_")[0]] = np.vstack([np.loadtxt(part)[:, 1:] for part in parts])
+    rows, shares = [], []
+    for name, series in sets.items():
+        if len(series) < 180 or series.shape[1] > 400:
+            continue
+        templates, queries = series[:150], series[150 :: -(-(len(series) - 150) // 50)]
+        core = NearestSeriesClassifier(backend="model").fit(templates, np.arange(150) % 2)
+        core.nearest(queries)
+        config = core.config_
+        words = np.rint(zscore(queries, axis=1) * config.unit).clip(-128, 127).astype(np.int16)
+        bands = band(entropy(words, config), core.settings_.registers(config))
+        whole = np.array([longest_scan_cycles(radii, 150, config) for radii in bands])
+        whole += around_scan_cycles(config)
+        shares.append(core.cycles_.mean() / whole.mean())
+        worst = (core.cycles_ / whole).max()
+        rows.append([name, f"{core.cycles_.mean():,.0f}", f"{shares[-1]:.0%}", f"{worst:.0%}"])
+    rows.append(["Mean", "", f"{np.mean(shares):.0%}", ""])
+    print_table(["150 templates, 8 PEs", "Mean cycles", "Share", "Share of the worst query"], rows)
 
 
 def growth() -> None:
@@ -128,6 +164,8 @@ def core() -> None:
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", ".* created but never used")
-    sections = {section.__name__: section for section in (boards, stages, cycles, growth, core)}
+    sections = {
+        section.__name__: section for section in (boards, stages, cycles, abandoning, growth, core)
+    }
     for name in sys.argv[1:] or sections:
         sections[name]()

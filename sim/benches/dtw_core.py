@@ -81,6 +81,7 @@ class Host:
             assert list(result.tdata) == [pack(RESULT, slot=slot[0], distance=distance[0])]
             is_wrong = len(query) != self.config.beat_samples
             assert result.tuser == pack(STATUS, wrong_length=is_wrong, empty_bank=not self.bank)
+            assert self.dut.m_axis_result_tlast.value
         assert int(self.dut.templates.value) == len(self.bank)
 
     def _framed(self, series: NDArray[np.int16]) -> NDArray[np.int16]:

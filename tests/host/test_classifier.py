@@ -5,6 +5,9 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.utils.estimator_checks import check_estimator
 
 from beatwarp.classifier import NearestSeriesClassifier
+from beatwarp.model.array import longest_scan_cycles
+from beatwarp.model.contract.config import Config
+from tests.beats import real_beats
 
 
 def bumps(count, seed, n=40):
@@ -95,7 +98,24 @@ def test_the_rtl_equals_the_integer_model():
         for backend in ("model", "rtl")
     )
     np.testing.assert_array_equal(model.nearest(TEST[0]), rtl.nearest(TEST[0]))
-    assert model.cycles_.shape == rtl.cycles_.shape == (len(TEST[0]),)
+    assert model.cycles_.shape == (len(TEST[0]),)
+    np.testing.assert_array_equal(model.cycles_, rtl.cycles_)
+
+
+def test_on_the_core_a_tie_goes_to_the_first_training_series_however_they_are_loaded():
+    """Series of few values tie often, and some are equal."""
+    series = np.random.default_rng(0).choice([-1.0, 1.0], (160, 8))
+    options = {"w_min": 0, "w_max": 0, "normalise": False, "backend": "model"}
+    core = NearestSeriesClassifier(**options).fit(series[:100], np.arange(100) % 2)
+    differences = (series[100:, None] != series[:100]).sum(axis=2)
+    np.testing.assert_array_equal(core.nearest(series[100:])[0], differences.argmin(axis=1))
+
+
+def test_with_150_beats_the_core_needs_at_most_60_percent_of_the_cycles_of_a_whole_scan():
+    beats = real_beats(Config(), 200)
+    core = NearestSeriesClassifier(w_min=8, w_max=8, backend="model")
+    core.fit(beats[:150], np.arange(150) % 2).nearest(beats[150:])
+    assert core.cycles_.mean() < 0.6 * longest_scan_cycles(np.full(96, 8), 150, core.config_)
 
 
 @pytest.mark.parametrize("backend", ["float", "model"])

@@ -69,6 +69,19 @@ def test_core_equals_model_on_real_beats_of_several_leads(data, leads):
     assert_equals_model(beats[10:], beats[:10], config, Settings())
 
 
+def test_a_tie_goes_to_the_lowest_slot_and_is_told():
+    """The query lies halfway between the first template and one of the second pass."""
+    query = mixed_beats(SMALL, 1)[:1] // 2
+    steps = np.zeros((SMALL.slots, *query.shape[1:]), np.int16)
+    steps[:, 0, 0] = [2, 9, 9, 9, -2]
+    queries, settings = np.concatenate([query, query + steps[4:]]), Settings(w_min=0, w_max=0)
+    for ask in (ask_core, ask_model):
+        answers = ask(queries, query + steps, SMALL, settings)
+        assert [list(x) for x in (answers.slots, answers.distances, answers.tied)] == [
+            [0, 4], [4, 0], [1, 0]
+        ]  # fmt: skip
+
+
 def test_the_papers_setting_scans_150_templates_in_100_ms():
     config = replace(PAPERS, slots=150, pes=4, sum_bits=19)
     beats, settings = real_beats(config, 153), Settings(w_min=2, w_max=45, step_penalty=0)
