@@ -78,10 +78,18 @@ def recurrence(config: Config, slot: int) -> Bench:
     for port, values in ((dut.query, query), (dut.radii, radii)):
         b.drive(port.payload, Array(values)[_feed(b, port, n)])
 
-    cells = _matrix(b, query, template, radii, penalty, config.distance_max + 1)
-    top, distance = config.distance_max, cells[-1][-1]
-    handicap = Mux(bound + penalty > top, 0, top - bound - penalty)
-    _check_each_cell(b, dut, cells, radii, slot, b.named(penalty + handicap, "extra"), config)
+    top = config.distance_max
+    handicap = b.named(Mux(bound + penalty > top, 0, top - bound - penalty), "handicap", len(bound))
+    plain = _matrix(b, query, template, radii, penalty, top + 1, Const(0))
+    cells = _matrix(b, query, template, radii, penalty, top + 1, handicap)
+    # The PEs are held to `cells`. That this is `plain` with the handicap is shown a cell a clock.
+    now = b.count(1, scan_depth(config) - 1, "now")
+    for step, (i, j) in enumerate(product(range(n), repeat=2)):
+        raised = plain[i][j] + handicap
+        b.holds(cells[i][j] == Mux(raised > top, top + 1, raised), when=now == step)
+    _check_each_cell(b, dut, cells, radii, slot, penalty, config)
+
+    distance = plain[-1][-1]
     is_within = (distance <= bound) & (distance + penalty <= top)
     found, valid = dut.candidates.payload, dut.candidates.valid
     is_ours, closes = valid & ~found.last & (found.slot == slot), valid & found.last
@@ -89,10 +97,10 @@ def recurrence(config: Config, slot: int) -> Bench:
     b.holds(is_within & (found.distance == distance) & ~given, when=is_ours)
     b.holds(given == is_within, when=closes)
     b.holds(~valid, when=closed)
-    last = scan_depth(config) - 1
-    b.holds(closed, when=b.count(1, last, "now") == last)
+    b.holds(closed, when=now == scan_depth(config) - 1)
 
     stops_early = b.inner("sequencer.lookout.lost") & ~b.inner("sequencer.walker.is_outside")
+    b.holds(~is_within, when=stops_early)
     b.cover(closed & b.count(stops_early, 1, "abandoned") & (distance < top))
     b.cover(closed & given & (distance == bound) & (bound != 0))
     b.cover(closed & given & (radii[1] == 2) & (radii[2] == 0) & (penalty != 0))
@@ -120,13 +128,14 @@ def _matrix(
     radii: list[Signal],
     penalty: Value,
     infinite: int,
+    start: Value,
 ) -> list[list[Value]]:
-    """D of the definition, where anything from ``infinite`` up counts as infinite."""
+    """D of the definition plus ``start``, where all from ``infinite`` up counts as infinite."""
 
     def least(x: Value, y: Value) -> Value:
         return b.named(Mux(x < y, x, y), "least")
 
-    n, known = len(query), {(-1, -1): Const(0)}
+    n, known = len(query), {(-1, -1): start}
 
     def at(i: int, j: int) -> Value:
         return known.get((i, j), Const(infinite))
@@ -147,13 +156,10 @@ def _check_each_cell(
     cells: list[list[Value]],
     radii: list[Signal],
     slot: int,
-    extra: Value,
+    penalty: Value,
     config: Config,
 ) -> None:
-    """The slot's PE completes the band's cells in order, each with ``extra`` added.
-
-    These steps also guide the solver.
-    """
+    """The slot's PE completes the band's cells in order. These steps also guide the solver."""
     m, n = b.m, config.beat_samples
     pair, its_turn = divmod(slot, TEMPLATES_IN_FLIGHT)
     its_pass, position = divmod(pair, config.pes)
@@ -172,6 +178,6 @@ def _check_each_cell(
     with m.If(b.inner("sequencer.priming")):
         m.d.sync += [i.eq(0), j.eq(0)]
 
-    wanted = b.named(Array(Array(row) for row in cells)[i][j] + extra, "wanted")
+    wanted = b.named(Array(Array(row) for row in cells)[i][j] + penalty, "wanted")
     is_ours = computes & (second == its_turn) & (this_pass == its_pass)
     b.holds(Mux(wanted > config.distance_max, latest.far, latest.as_value() == wanted), is_ours)
