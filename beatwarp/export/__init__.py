@@ -9,8 +9,9 @@ from string import Template
 from beatwarp.hw.dtw_core.ports import lane_bits
 from beatwarp.hw.dtw_core.verilog import TOP, core_verilog
 from beatwarp.model.contract.bank import register_limits
-from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.config import TEMPLATES_IN_FLIGHT, Config
 from beatwarp.model.contract.settings import Settings
+from beatwarp.model.contract.timing import around_scan_cycles, priming_cycles
 from beatwarp.output import results_folder
 
 __all__: list[str] = []
@@ -26,6 +27,9 @@ def export_core(config: Config, settings: Settings, out: str | Path) -> None:
         "lane_bits": lane_bits(config),
         "word_bits": lane_bits(config) * config.leads,
         "count_bits": config.slots.bit_length(),
+        "lanes": config.lanes,
+        "around_scan_cycles": around_scan_cycles(config),
+        "pass_overhead_cycles": priming_cycles(config) + TEMPLATES_IN_FLIGHT + config.lanes,
         "distance_max": config.distance_max,
     }
     header = (

@@ -76,7 +76,7 @@ def test_from_power_up_the_pins_give_the_models_events(netlist, seconds):
 
 
 @pytest.mark.slow
-def test_so_they_do_with_every_pe_both_passes_and_a_wide_band(netlist):
+def test_so_they_do_with_every_pe_and_pass_and_a_wide_band(netlist):
     words = demo_words()[15_000:][: 30 * SAMPLE_RATE_HZ]
     settings = Settings(w_min=0, w_max=15, family_threshold=0.01, noise_threshold=256)
     device = powered_up(netlist, words[:0])
