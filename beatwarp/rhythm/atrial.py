@@ -76,7 +76,8 @@ def beats_in_af(
     episodes = episodes[overlap(cores, episodes) >= FEWEST_BEATS]
     # Trust bridges spells, but must not move an episode's edges out into the rhythm beside it.
     likely = np.flatnonzero(odds > 0)
-    trimmed = likely[np.searchsorted(likely, episodes) - [0, 1]] + [0, 1]
+    firsts, ends = np.searchsorted(likely, episodes.T)
+    trimmed = np.column_stack([likely[firsts], likely[ends - 1] + 1])
     return np.where(np.isin(episodes, (0, len(odds))), episodes, trimmed)
 
 

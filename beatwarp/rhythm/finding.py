@@ -65,5 +65,5 @@ def rhythm_column(rhythms: Rhythms, centres: NDArray[np.int64]) -> NDArray[np.st
 def _around(beats: Spans, centres: NDArray[np.int64], samples: int) -> Spans:
     """From runs of beats to samples: halfway to the next beat, or up to the recording's edge."""
     borders = np.concatenate([[0], (centres[:-1] + centres[1:] + 1) // 2, [samples]])
-    own = centres[beats - [0, 1]]
+    own = np.column_stack([centres[beats[:, 0]], centres[beats[:, 1] - 1]])
     return borders[beats].clip(own - PAUSE_SAMPLES, own + PAUSE_SAMPLES)

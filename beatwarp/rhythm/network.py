@@ -30,9 +30,10 @@ def log_odds(rows: Any, layers: Sequence[Layer], weights: Mapping[str, Any]) -> 
         rows = rows.reshape(*rows.shape[:-2], -1, layer.fold * rows.shape[-1])
         length = rows.shape[-2] - (layer.taps - 1) * layer.spacing
         taps = [rows[..., tap * layer.spacing :, :][..., :length, :] for tap in range(layer.taps)]
-        total = weights[f"bias{number}"]
-        for tap, weight in zip(taps, weights[f"weight{number}"], strict=True):
-            total = total + tap @ weight
+        kernel = weights[f"weight{number}"]
+        total = taps[0] @ kernel[0] + weights[f"bias{number}"]
+        for tap in range(1, layer.taps):
+            total += taps[tap] @ kernel[tap]
         rows = total.clip(min=0)
         if layer.taps == 3:
             rows = rows + taps[1]

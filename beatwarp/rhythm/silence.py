@@ -28,7 +28,7 @@ _SLIDE = 0.6
 _HUM = 0.1
 """Noise that rises above this, and to three times what it was, is a loose lead."""
 
-_SLIDE_FRAMES, _FLAT_FRAMES = 21, 7
+_SLIDE_FRAMES, _LASTING_FRAMES = 21, 7
 _FLAT_COUNTS = 1
 _CHUNK_SAMPLES = 1 << 22
 
@@ -94,16 +94,22 @@ def _end_of_rest(words: NDArray[np.int16], first: int, end: int, height: float, 
     before = words[max(first - 5 * _FRAME, 0) : first + 1]
     before = before[before != GAP]
     levels = np.append(np.sort(before)[len(before) // 2], levels[:calm])
-    slides = maximum_filter1d(levels, _SLIDE_FRAMES) - minimum_filter1d(levels, _SLIDE_FRAMES)
-    faulty[:calm] |= maximum_filter1d(slides, _SLIDE_FRAMES)[1:] > _SLIDE * height
+    if np.ptp(levels) > _SLIDE * height:
+        slides = maximum_filter1d(levels, _SLIDE_FRAMES) - minimum_filter1d(levels, _SLIDE_FRAMES)
+        faulty[:calm] |= maximum_filter1d(slides, _SLIDE_FRAMES)[1:] > _SLIDE * height
     # A live electrode always has some noise, and a loose one has much more than before.
-    flat = maximum_filter1d(swings, _FLAT_FRAMES) <= _FLAT_COUNTS
-    faulty |= maximum_filter1d(flat, _FLAT_FRAMES)
-    if (noise := minimum_filter1d(swings, _FLAT_FRAMES)).max() > _HUM * height:
+    faulty |= _lasting(swings <= _FLAT_COUNTS)
+    if _lasting(swings > _HUM * height).any():
         lows, highs = _frames(words[max(first - 4 * SAMPLE_RATE_HZ, 0) : first + _FRAME])
-        hums = noise > max(_HUM * height, 3 * np.quantile(highs - lows, 0.2))
-        faulty |= maximum_filter1d(hums, _FLAT_FRAMES)
+        faulty |= _lasting(swings > max(_HUM * height, 3 * np.quantile(highs - lows, 0.2)))
     return start + int(faulty.argmax()) * _FRAME if faulty.any() else end
+
+
+def _lasting(frames: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Those true frames that lie in a long run."""
+    if np.count_nonzero(frames) < _LASTING_FRAMES:
+        return np.zeros_like(frames)
+    return maximum_filter1d(minimum_filter1d(frames, _LASTING_FRAMES), _LASTING_FRAMES)
 
 
 def _frames(words: NDArray[np.int16]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:

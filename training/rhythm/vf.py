@@ -156,7 +156,9 @@ class _Examples:
         corner = np.where(widened, self._factor(count, 1, 4), self._factor(count, 2.5, 5))
         low_pass = 1 / (1 + 1j * hz / corner)
         signal = fft.irfft(fft.rfft(signal) * high_pass * low_pass, _LENGTH)
-        signal *= self._factor(count, -1, 0.7) * random.choice(np.float32([-1, 1]), (count, 1))
+        signal *= self._factor(count, -1, 0.7) * random.choice(
+            np.array([-1, 1], np.float32), (count, 1)
+        )
         return levelled(signal), targets
 
     def _noise(self, count: int) -> Floats:
@@ -186,7 +188,7 @@ def _slow(signal: ChipSignal) -> Floats:
 
 
 def _stretched(centres: NDArray[np.int64], speeds: Floats) -> NDArray[np.float64]:
-    return centres[:, None] + speeds * (np.arange(_LENGTH) - _LENGTH / 2)
+    return centres[:, None].astype(np.float64) + speeds * (np.arange(_LENGTH) - _LENGTH / 2)
 
 
 def _at(signal: Floats, times: NDArray[np.float64]) -> Floats:

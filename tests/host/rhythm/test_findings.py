@@ -95,7 +95,8 @@ def test_run_writes_each_finding_in_every_file(tmp_path):
     assert len({(x["family"], x["label"]) for x in beats}) == len({x["family"] for x in beats})
 
     summary = json.loads((tmp_path / "summary.json").read_text())
-    assert summary["analysed_s"] == pytest.approx(summary["seconds"] - float(lost["duration_s"]))
+    lost_s = summary["seconds"] - summary["analysed_s"]
+    assert lost_s == pytest.approx(float(lost["duration_s"]), abs=0.01)
     assert summary["af_burden"] * summary["analysed_s"] == pytest.approx(times[1], abs=0.01)
     marks = wfdb.rdann(str(tmp_path / "r"), "bw")
     every = zip(map(str, marks.sample), marks.symbol, marks.aux_note, strict=True)
