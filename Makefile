@@ -22,11 +22,12 @@ lint: .venv/has-test
 bitstream: .venv/has-$(if $(filter ulx3s,$(BOARD)),ecp5,fpga)
 	$(BIN)/beatwarp build --board $(BOARD) --out out/$(BOARD)
 
-regress: compiler .venv/has-test
+regress: compiler .venv/has-regress
 	$(BIN)/python -m tools.verification.regress --out out/regress
 	$(BIN)/pytest -n auto --dist worksteal -m slow --junitxml out/regress/junit.xml
 	$(BIN)/python -m tools.verification.coverage
 	$(BIN)/python -m tools.verification.mutation
+	$(BIN)/python -m tools.verification.wiring
 
 bench: compiler .venv/has-bench
 	@for name in $(BENCHES); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name || exit; done

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from beatwarp.bank_file import StoredBank, StoredFamily
 from beatwarp.hw.core import Core
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.bank import (
@@ -65,3 +66,23 @@ def test_each_register_changes_what_the_whole_chip_does(register):
         with SimulatedChip(config, settings) as chip:
             assert doings(chip, register, value) == outcomes[-1]
     assert outcomes[0] != outcomes[1]
+
+
+def test_the_dominant_familys_pass_comes_first():
+    """It is the likeliest winner, so the other passes can then be abandoned early."""
+    config, settings, words = Config(), Settings(), demo_words()[:2500]
+    learner = Chip(config, settings)
+    learner.process(words)
+    normal = StoredBank.from_chip(learner.read, learner.write, config).families[0]
+    # Its credit keeps this one dominant once it is made so.
+    other = StoredFamily(normal.fields | {"credit": 8000}, [-x for x in normal.template])
+    last, cycles = config.slots - 1, {}
+    for dominant in (0, last):
+        with SimulatedChip(config, settings) as chip:
+            model = Chip(config, settings)
+            for write in StoredBank(config, [other] * last + [normal], dominant).writes():
+                chip.write(*write)
+                model.write(*write)
+            assert chip.process(words).tolist() == model.process(words).tolist()
+            cycles[dominant] = chip.counts.scan_cycles
+    assert cycles[last] < 0.9 * cycles[0]

@@ -150,7 +150,7 @@ def test_bytes_that_come_while_a_reply_is_worked_out_are_counted():
     chip.write(encode([Kind.READ, 0, 96]) + b"\1" * 20 + b"\0")
     chip.read(0.05)
     device.read(0)
-    assert device.faults["overruns"] > 0 and device.faults["bad_frames"] == 1
+    assert 0 < device.faults["overruns"] <= 21 and device.faults["bad_frames"] == 1
 
 
 def test_a_rate_that_the_clock_cannot_serve_is_refused():

@@ -21,6 +21,7 @@ from tools.verification.designs import FETCH, WEARABLES, program_words, rtlil
 SEED = 1
 SELECTOR = "BEATWARP_MUTANT"
 """The variable of the environment from which the register ``mutant`` starts."""
+START = rf'$c16("std::atoi(std::getenv(\"{SELECTOR}\"))")'
 
 
 class Part(NamedTuple):
@@ -106,17 +107,16 @@ def mutated(design: str) -> Path:
         else:
             script.append(f"mutate -ctrl mutant 16 {mutant.number} -module top {mutant.recipe}")
     script += ["delete -port top/mutant", "write_verilog -noattr design.v"]
-    start = rf'$c16("std::atoi(std::getenv(\"{SELECTOR}\"))")'
 
     def fill(folder: Path) -> None:
         (folder / "netlist.il").write_text((_prepared(design) / "netlist.il").read_text())
         yosys("\n".join(script), folder)
         verilog = (folder / "design.v").read_text()
-        verilog = verilog.replace("wire [15:0] mutant;", f"reg [15:0] mutant = {start};")
+        verilog = verilog.replace("wire [15:0] mutant;", f"reg [15:0] mutant = {START};")
         verilog = FETCH.sub(rf"\g<word><= \g<rom>[\g<address>]{flips};", verilog)
         (folder / "design.v").write_text(verilog)
 
-    key = digest(_prepared(design).name, flips, start, *script)
+    key = digest(_prepared(design).name, flips, START, *script)
     return cached(f"mutants/{key}", fill) / "design.v"
 
 

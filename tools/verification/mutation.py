@@ -9,7 +9,7 @@ or if the whole run kills less than the target.
 import argparse
 import json
 import os
-import resource
+import signal
 import sys
 import tempfile
 import tomllib
@@ -52,7 +52,7 @@ class Hunt(Rerun):
         """A test of the wearable that has passed on the original is repeated for each mutant."""
         result = yield
         if self.wearable:
-            self._bury({x for x in self._numbers(self.wearable) if not _passes(pyfuncitem, x)})
+            self._bury({x for x in self._numbers(self.wearable) if not passes(pyfuncitem, x)})
         return result
 
     def _numbers(self, design: str) -> list[int]:
@@ -62,12 +62,13 @@ class Hunt(Rerun):
         self.alive = [x for x in self.alive if x.number not in numbers]
 
 
-def _passes(test: pytest.Function, number: int) -> bool:
+def passes(test: pytest.Function, number: int, seconds: float = _HANG_SECONDS) -> bool:
+    """Repeats a test on one mutant, in a process that ends after so much processor time."""
     if child := os.fork():
         return os.waitpid(child, 0)[1] == 0
     try:
         os.environ[SELECTOR] = str(number)
-        resource.setrlimit(resource.RLIMIT_CPU, (_HANG_SECONDS, _HANG_SECONDS))
+        signal.setitimer(signal.ITIMER_PROF, seconds)
         test.obj(**{name: test.funcargs[name] for name in test._fixtureinfo.argnames})
         os._exit(0)
     finally:
