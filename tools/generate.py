@@ -51,6 +51,7 @@ def header() -> str:
         ("Word positions in a request", "REQUEST_", _places(frames.REQUEST_WORDS)),
         ("Word positions in a reply", "REPLY_", _places(frames.REPLY_WORDS)),
         ("Register addresses", "REG_", {register.name: register.address for register in every}),
+        ("The settings are the registers from 0 on", "", {"setting_words": len(CORE_REGISTERS)}),
         ("Bits of the control register", "CONTROL_", registers.Control.__members__),
         ("The selected slot", "", _some(bank, "FAMILY_ADDRESS", "TEMPLATE_ADDRESS")),
         ("Word positions from BW_FAMILY_ADDRESS", "FAMILY_", _places(FAMILY_FIELDS)),

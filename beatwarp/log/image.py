@@ -17,6 +17,7 @@ from beatwarp.model.contract.bank import FIELDS, Field
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.log import Note
 from beatwarp.model.contract.rhythm import Rhythm
+from beatwarp.model.contract.settings import Settings
 
 _LARGEST_BYTES = 1 << 26
 _HEADER_BYTES = 4 * (len(layout.HEADER_WORDS) + 1)
@@ -41,6 +42,8 @@ class FlashLog:
 
     records: list[Record]
     bank: StoredBank | None
+    settings: Settings | None
+    """Those that were saved with the bank. An older firmware saved none."""
     unreadable: int
     """Records that were cut short by a power failure, or are damaged."""
     missing_pages: int
@@ -66,9 +69,12 @@ def read_log(path: str | PathLike[str]) -> FlashLog:
     if len(image) % layout.PAGE_BYTES:
         raise BeatwarpError(f"{path} ends in the middle of a page: copy the whole flash again.")
     found = [record for _, address in pages for record in _records(image, address)]
+    copies = (_bank_and_settings(image, address) for _, address in reversed(banks))
+    bank, settings = next(filter(None, copies), (None, None))
     return FlashLog(
         records=[record for record in found if record],
-        bank=next(filter(None, (_bank(image, address) for _, address in reversed(banks))), None),
+        bank=bank,
+        settings=settings,
         unreadable=found.count(None),
         missing_pages=max(pages[-1][0] - len(pages), 0) if pages else 0,
     )
@@ -110,7 +116,7 @@ def _records(image: bytes, page: int) -> Iterator[Record | None]:
             yield None
 
 
-def _bank(image: bytes, copy: int) -> StoredBank | None:
+def _bank_and_settings(image: bytes, copy: int) -> tuple[StoredBank, Settings | None] | None:
     body, names = copy + _HEADER_BYTES, [field.name for field in fields(Config)]
     *build, used, dominant = facts = struct.unpack_from(f"<{len(names) + 2}I", image, body)
     try:
@@ -127,4 +133,7 @@ def _bank(image: bytes, copy: int) -> StoredBank | None:
         StoredFamily({field.name.lower(): row[field] for field in Field}, row[FIELDS:length])
         for row in rows
     ]
-    return StoredBank(config, families, dominant)
+    after = body + 4 * (len(words) + 1)
+    kept = _sealed(image, after, 1 + int.from_bytes(image[after : after + 4], "little"))
+    settings = Settings.from_registers(kept[1:], config) if kept else None
+    return StoredBank(config, families, dominant), settings

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from beatwarp.configuration import save_configuration
 from beatwarp.log.image import FlashLog, Record
 from beatwarp.model.contract.config import SAMPLE_RATE_HZ
 from beatwarp.model.contract.rhythm import LIVE_KINDS
@@ -15,7 +16,7 @@ VERSION = 1
 
 
 def write_log(log: FlashLog, out: str | Path) -> dict[str, Any]:
-    """Writes the episodes, the notes, any bank, and the summary, which it returns."""
+    """Writes the episodes, the notes, any bank and settings, and the summary, which it returns."""
     counts = Counter(record.kind for record in log.episodes)
     summary = {
         "format": FORMAT,
@@ -32,6 +33,8 @@ def write_log(log: FlashLog, out: str | Path) -> dict[str, Any]:
         write_csv(draft / "notes.csv", _columns(log.notes, "count"))
         if log.bank:
             write_json(draft / "bank.json", log.bank.document())
+        if log.bank and log.settings:
+            save_configuration(draft / "config.json", log.bank.config, log.settings)
         write_json(draft / "summary.json", summary)
     return summary
 

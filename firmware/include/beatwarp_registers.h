@@ -90,6 +90,9 @@
 #define BW_REG_PES 0x8016u
 #define BW_REG_LEADS 0x8017u
 
+/* The settings are the registers from 0 on */
+#define BW_SETTING_WORDS 7
+
 /* Bits of the control register */
 #define BW_CONTROL_REPLAY 1
 #define BW_CONTROL_RAW 2

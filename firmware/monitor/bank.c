@@ -3,10 +3,12 @@
 #include "store.h"
 
 /* After the header come the chip's build, `used` and `dominant`, a flash word each. Then come the
- * families, with two of the chip's words in a flash word, and one CRC for all. */
+ * families, with two of the chip's words in a flash word, and one CRC for all. The number of
+ * settings and the settings follow under a CRC of their own, since an older bank has none. */
 enum { USED = BW_BUILD_WORDS, DOMINANT, FACTS };
 enum { MOST_SAMPLES = 191, MOST_PAIRS = (BW_FAMILY_WORDS + MOST_SAMPLES) / 2 };
 
+#define SETTINGS_BYTES STORE_BYTES(1 + BW_SETTING_WORDS)
 #define FACT(name) (BW_REG_##name - BW_REG_BEAT_SAMPLES)
 
 static uint32_t body_word(uint32_t copy, uint32_t place)
@@ -25,7 +27,8 @@ static uint32_t body_words(uint32_t samples, uint32_t used)
     if (samples > MOST_SAMPLES || used > BW_INFO_SLOT_MASK + 1)
         return 0;
     const uint32_t words = FACTS + used * family_pairs(samples);
-    return STORE_HEADER_BYTES + STORE_BYTES(words) <= BW_LOG_BANK_BYTES ? words : 0;
+    const uint32_t bytes = STORE_HEADER_BYTES + STORE_BYTES(words) + SETTINGS_BYTES;
+    return bytes <= BW_LOG_BANK_BYTES ? words : 0;
 }
 
 static uint32_t sound_number(uint32_t copy)
@@ -48,6 +51,30 @@ static void add_word(store_writer *body, uint32_t word)
     store_add(body, &word, 1);
 }
 
+static bool save_settings(bw_chip *chip, uint32_t address)
+{
+    uint16_t settings[BW_SETTING_WORDS];
+    store_writer writer = {.start = address};
+    if (bw_read(chip, BW_REG_W_MIN, settings, BW_SETTING_WORDS))
+        return false;
+    add_word(&writer, BW_SETTING_WORDS);
+    for (size_t i = 0; i < BW_SETTING_WORDS; i++)
+        add_word(&writer, settings[i]);
+    return store_seal(&writer);
+}
+
+/* Settings that the flash does not hold stay as the chip was built. */
+static bw_result restore_settings(bw_chip *chip, uint32_t address)
+{
+    uint16_t settings[BW_SETTING_WORDS];
+    const uint32_t count = board_flash_read(address);
+    if (count > BW_SETTING_WORDS || !store_is_sealed(address, 1 + count))
+        return BW_OK;
+    for (uint32_t i = 0; i < count; i++)
+        settings[i] = (uint16_t)board_flash_read(address + 4 * (1 + i));
+    return bw_write(chip, BW_REG_W_MIN, settings, count);
+}
+
 bool bank_save(bw_chip *chip)
 {
     uint16_t used_and_dominant[2], family[2 * MOST_PAIRS] = {0};
@@ -61,7 +88,8 @@ bool bank_save(bw_chip *chip)
     uint32_t newest;
     const uint32_t number = find_newest(&newest) + 1, copy = BW_LOG_BANK_BYTES - newest;
     store_writer body = {.start = copy + STORE_HEADER_BYTES};
-    for (uint32_t page = copy; page < body.start + STORE_BYTES(words); page += BW_LOG_PAGE_BYTES)
+    const uint32_t settings = body.start + STORE_BYTES(words);
+    for (uint32_t page = copy; page < settings + SETTINGS_BYTES; page += BW_LOG_PAGE_BYTES)
         board_flash_erase(page);
     for (size_t i = 0; i < BW_BUILD_WORDS; i++)
         add_word(&body, chip->build[i]);
@@ -73,7 +101,8 @@ bool bank_save(bw_chip *chip)
         for (uint32_t i = 0; i < family_pairs(samples); i++)
             add_word(&body, (uint32_t)family[2 * i + 1] << 16 | family[2 * i]);
     }
-    return store_seal(&body) && store_put_header(copy, BW_LOG_BANK_MAGIC, number);
+    return store_seal(&body) && save_settings(chip, settings) &&
+           store_put_header(copy, BW_LOG_BANK_MAGIC, number);
 }
 
 static bool suits(const bw_chip *chip, uint32_t copy)
@@ -105,6 +134,8 @@ bw_result bank_restore(bw_chip *chip, uint32_t *families)
         }
         result = bw_write_family(chip, slot, family);
     }
+    if (!result)
+        result = restore_settings(chip, copy + STORE_HEADER_BYTES + STORE_BYTES(place));
     *families = used;
     return result ? result : bw_write(chip, BW_REG_USED, used_and_dominant, 2);
 }

@@ -1,4 +1,4 @@
-/* The learned bank in flash. There are two copies, and a save replaces the older. */
+/* The learned bank and the settings in flash. Of two copies, a save replaces the older. */
 #ifndef BANK_H
 #define BANK_H
 
@@ -7,7 +7,7 @@
 /* Returns false if the link or the flash failed, or if the bank does not fit. */
 bool bank_save(bw_chip *chip);
 
-/* If a kept bank suits the chip's build: resets the chip, loads the bank and leaves
+/* If a kept bank suits the chip's build: resets the chip, loads bank and settings, and leaves
  * BW_CONTROL_REPLAY set. Otherwise it leaves the chip alone, and `families` is 0. */
 bw_result bank_restore(bw_chip *chip, uint32_t *families);
 

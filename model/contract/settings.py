@@ -1,8 +1,9 @@
 """What can be changed while the chip runs, and the registers that hold it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 from beatwarp.model.contract.config import K_BITS, K_FRACTION_BITS, Config
 from beatwarp.model.contract.detector import NOISY
@@ -48,18 +49,8 @@ class Settings:
 
     def registers(self, config: Config) -> dict[str, int]:
         """The value of each core register. Raises ValueError for one that does not fit."""
-        variance = config.unit**2
-        scales_and_limits = {
-            "w_min": (1, config.max_radius),
-            "w_max": (1, config.max_radius),
-            "k": (1 << K_FRACTION_BITS, (1 << K_BITS) - 1),
-            "step_penalty": (variance, (1 << config.penalty_bits) - 1),
-            "family_threshold": (variance * config.beat_samples, config.distance_max),
-            "detector_floor": (1, 1023),
-            "noise_threshold": (1, 256),
-        }
         values = {}
-        for name, (scale, limit) in scales_and_limits.items():
+        for name, (scale, limit) in _scales_and_limits(config).items():
             value = getattr(self, name)
             is_number = isinstance(value, int | float) and math.isfinite(value)
             if not is_number or value < 0 or round(value * scale) > limit:
@@ -71,6 +62,30 @@ class Settings:
             raise ValueError(f"w_min ({self.w_min}) must not be above w_max ({self.w_max}).")
         return values
 
+    @classmethod
+    def from_registers(cls, words: Sequence[int], config: Config) -> Self:
+        """From the words of the first core registers. The others keep their defaults."""
+        scales = {name: scale for name, (scale, _) in _scales_and_limits(config).items()}
+        values: dict[str, Any] = {
+            register.name: word if scales[register.name] == 1 else word / scales[register.name]
+            for register, word in zip(CORE_REGISTERS, words, strict=False)
+        }
+        return cls(**values)
+
     def __post_init__(self) -> None:
         for field in fields(self):
             object.__setattr__(self, field.name, plain_number(getattr(self, field.name)))
+
+
+def _scales_and_limits(config: Config) -> dict[str, tuple[int, int]]:
+    """For each register: its word for a setting of 1, and its highest word."""
+    variance = config.unit**2
+    return {
+        "w_min": (1, config.max_radius),
+        "w_max": (1, config.max_radius),
+        "k": (1 << K_FRACTION_BITS, (1 << K_BITS) - 1),
+        "step_penalty": (variance, (1 << config.penalty_bits) - 1),
+        "family_threshold": (variance * config.beat_samples, config.distance_max),
+        "detector_floor": (1, 1023),
+        "noise_threshold": (1, 256),
+    }

@@ -89,7 +89,8 @@ static void wear_log(void)
 
 /* In the driver's place: a chip whose every word follows from `lesson`. */
 static bw_chip chip;
-static uint16_t families, lesson, loaded_families;
+static uint16_t families, lesson, loaded_families, loaded_settings;
+enum { SETTINGS = 999 }; /* in the place of a slot */
 
 static uint16_t family_word(uint16_t slot, uint16_t place)
 {
@@ -98,6 +99,11 @@ static uint16_t family_word(uint16_t slot, uint16_t place)
 
 bw_result bw_read(bw_chip *unused, uint16_t address, uint16_t *words, size_t count)
 {
+    if (address == BW_REG_W_MIN) {
+        for (uint16_t place = 0; place < count; place++)
+            words[place] = family_word(SETTINGS, place);
+        return BW_OK;
+    }
     CHECK(unused && address == BW_REG_USED && count == 2);
     words[0] = families;
     words[1] = 1;
@@ -106,7 +112,12 @@ bw_result bw_read(bw_chip *unused, uint16_t address, uint16_t *words, size_t cou
 
 bw_result bw_write(bw_chip *unused, uint16_t address, const uint16_t *words, size_t count)
 {
-    CHECK(unused && address == BW_REG_USED && count == 2);
+    if (address == BW_REG_W_MIN) {
+        for (; loaded_settings < count; loaded_settings++)
+            CHECK(words[loaded_settings] == family_word(SETTINGS, loaded_settings));
+        return BW_OK;
+    }
+    CHECK(unused && address == BW_REG_USED && count == 2 && loaded_settings == BW_SETTING_WORDS);
     CHECK(words[0] == loaded_families && words[1] == 1);
     return BW_OK;
 }
@@ -114,7 +125,7 @@ bw_result bw_write(bw_chip *unused, uint16_t address, const uint16_t *words, siz
 bw_result bw_reset(bw_chip *unused, uint16_t control)
 {
     CHECK(unused && control == BW_CONTROL_REPLAY);
-    lesson = loaded_families = 0;
+    lesson = loaded_families = loaded_settings = 0;
     return BW_OK;
 }
 

@@ -1,18 +1,21 @@
 """The whole monitor under the sanitisers, seen through the host's reader of the log."""
 
+import gzip
 from itertools import count
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from beatwarp.device import Device
 from beatwarp.enrolment import StoredBank
+from beatwarp.log import read_log
 from beatwarp.model.contract.config import SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.frames import QUEUE_ENTRIES
 from beatwarp.model.contract.log import Note
 from beatwarp.model.contract.messages import EVENT
 from beatwarp.model.contract.rhythm import LIVE_KINDS
-from beatwarp.model.contract.settings import Settings
+from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
 from beatwarp.sim.wearable import ModelWearable
 from tests.beats import demo_words
 from tests.firmware.piped import (
@@ -133,6 +136,31 @@ def test_a_restarted_chip_gets_its_bank_back(start, config):
     sessions = [(x.session, x.count) for x in notes(log, Note.STARTED)]
     assert sessions == [(1, 0), (2, len(learned.families))]
     assert [x.count for x in notes(log, Note.DISCARDED)] == [queued]
+
+
+def settings_of(chip):
+    return {x.name: chip.link.core.read(x.address) for x in CORE_REGISTERS}
+
+
+def test_settings_that_a_host_has_made_come_back_with_the_bank(start):
+    tuned = Settings(
+        w_min=0, w_max=7, k=1.5, step_penalty=0.25, family_threshold=0.125, detector_floor=20
+    )
+    Device(chip := ModelWearable(Config(), Settings())).configure(tuned)
+    monitor = start(chip)
+    chip.link.acquire(demo_words()[: 20 * SAMPLE_RATE_HZ])
+    assert monitor.stop().settings == tuned
+    start(chip := ModelWearable(Config(), Settings())).stop()
+    assert settings_of(chip) == tuned.registers(Config())
+
+
+def test_a_released_flash_gives_its_bank_and_leaves_the_settings_as_built(start, tmp_path):
+    released = Path(__file__).parents[1] / "release/samples/flash.bin.gz"
+    (tmp_path / "flash.bin").write_bytes(gzip.decompress(released.read_bytes()))
+    kept, built = read_log(tmp_path / "flash.bin"), Settings(w_max=5)
+    start(chip := ModelWearable(kept.bank.config, built)).stop()
+    assert bank_of(chip, kept.bank.config) == kept.bank and kept.settings is None
+    assert settings_of(chip) == built.registers(kept.bank.config)
 
 
 def test_a_bank_that_a_host_has_loaded_replaces_the_kept_one(start):

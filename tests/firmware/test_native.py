@@ -7,7 +7,7 @@ import pytest
 
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.log import PAGE_BYTES
-from beatwarp.model.contract.settings import Settings
+from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
 from beatwarp.sim.wearable import ModelWearable
 from tests.firmware.piped import Piped
 from tools.verification.stand_in import StandInModel
@@ -30,7 +30,8 @@ def test_fuzzed_frames_and_replies(built, frames):
 def test_power_cut_at_every_byte_loses_nothing_committed(built, families, pages):
     log_cuts, bank_cuts = map(int, printed(built("test-power"), families).split())
     assert log_cuts == 169 * 24 + 5 * (PAGE_BYTES + 16)
-    assert bank_cuts == 4 * (pages * PAGE_BYTES + 16 + 4 * (13 + 53 * families + 1))
+    settings = 1 + len(CORE_REGISTERS) + 1
+    assert bank_cuts == 4 * (pages * PAGE_BYTES + 16 + 4 * (13 + 53 * families + 1) + 4 * settings)
 
 
 def test_replayed_samples_come_back_raw_and_as_beats(built):
