@@ -1,5 +1,6 @@
 """The user's cache folder, safe for several processes at once."""
 
+import hashlib
 import os
 import shutil
 from collections.abc import Callable
@@ -27,3 +28,8 @@ def cached(name: str, fill: Callable[[Path], None]) -> Path:
                 fill(draft)
                 draft.rename(folder)
     return folder
+
+
+def digest(*texts: str) -> str:
+    """A name for what is made from these texts."""
+    return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:20]

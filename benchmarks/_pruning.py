@@ -11,7 +11,7 @@ from beatwarp.analysis import Analysis
 from beatwarp.screening import screen
 from beatwarp.screening.beats import cut_beats
 from beatwarp.screening.pruning import diverse_subset, mean_mee
-from benchmarks._common import print_table
+from tools.common import print_table
 
 SEEDS = 10
 SHARES_KEPT = {

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from beatwarp import Config, Settings
 from beatwarp.evaluation import true_classes
-from beatwarp.evaluation.database import AnnotatedRecord, open_database
-from beatwarp.recordings import Recording, open_recording
+from beatwarp.evaluation.database import open_database
 from beatwarp.tuning.replay import Candidate, Outcome, Replay
 from tools.common import DATA, print_table
+from tools.noise import with_noise
 
 SHIPPED = Candidate(Config(), Settings())
 LEVELS_DB = (None, 12, 6, 0)
@@ -36,19 +36,6 @@ def bands() -> dict[str, Candidate]:
         note = " (shipped)" if limits == shipped else ""
         named[f"Entropy, {limits[0]} to {limits[1]}{note}"] = with_band(*limits)
     return named
-
-
-def with_noise(record: AnnotatedRecord, noise: NDArray[np.float64], db: int) -> AnnotatedRecord:
-    """As in WFDB's nst, a QRS complex has the power of a sine wave of its height, and the power of
-    the noise is taken about the mean of each second."""
-    signal, fs = record.recording.read(), round(record.recording.fs)
-    reach = np.arange(-fs // 20, fs // 20 + 1)
-    height = np.median(
-        np.ptp(signal.take(record.reference.samples[:, None] + reach, mode="clip"), 1)
-    )
-    noise_power = noise[: len(noise) // fs * fs].reshape(-1, fs).var(axis=1).mean()
-    gain = np.sqrt(height**2 / 8 / noise_power / 10 ** (db / 10))
-    return replace(record, recording=Recording.from_array(signal + gain * noise, fs))
 
 
 def with_equal_families(candidate: Candidate, replays: list[Replay]) -> Candidate:
@@ -93,13 +80,11 @@ def main(half: str = "DS2") -> None:
     replays = [Replay(record, SHIPPED) for record in starts]
     candidates = {name: with_equal_families(band, replays) for name, band in bands().items()}
 
-    # DS1 and DS2 get different channels of the noise.
-    paths = [DATA / "nstdb" / name for name in ("bw", "em", "ma")]
-    noise = np.sum([open_recording(path, lead=int(half == "DS2")).read() for path in paths], axis=0)
     records, _ = open_database([DATA / "mitdb"], records=half)
     results: dict[str, list[tuple[Outcome, str]]] = {name: [] for name in candidates}
     for db in LEVELS_DB:
-        replays = [Replay(r if db is None else with_noise(r, noise, db), SHIPPED) for r in records]
+        noisy = (r if db is None else with_noise(r, db, scored=half == "DS2") for r in records)
+        replays = [Replay(record, SHIPPED) for record in noisy]
         for name, candidate in candidates.items():
             results[name].append(compare(candidate, replays))
 

@@ -20,8 +20,8 @@ import beatwarp
 from beatwarp.analysis import analyse_recording
 from beatwarp.cli import main as command_line
 from beatwarp.recordings import open_recording
-from benchmarks._common import DATA, print_table
 from tools.browser import chromium, open_report
+from tools.common import DATA, print_table
 
 FS = 360
 CASES = ("demo:1", "demo:6", "demo:24", "mitdb:24")

@@ -3,9 +3,9 @@
 from beatwarp.model.contract.config import CLOCK_HZ, Config
 from beatwarp.model.contract.settings import Settings
 from beatwarp.recordings import chip_samples, open_recording
-from benchmarks._common import print_table
 from benchmarks._cycles import mean_scan_cycles
 from benchmarks.link import BEATS_PER_MINUTE, awake_fraction
+from tools.common import print_table
 
 VOLTS = 1.22
 # tinyVision.ai, ice40_power: a blank UP5K, and one with a counter on an external 12 MHz clock.

@@ -1,22 +1,70 @@
-"""The label figures of docs/labels.md: live, second look, enrolled, two leads, and families."""
+"""The figures of docs/labels.md: ``python -m benchmarks.labels [SECTION ...]``."""
 
-import argparse
-from collections import defaultdict
+import sys
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from beatwarp import Config, Settings
-from beatwarp.analysis import analyse_recording
+from beatwarp.analysis import Beats, analyse_recording
+from beatwarp.analysis.evaluating import scores_of
 from beatwarp.enrolment.enrolling import enrol
-from beatwarp.evaluation import DS1, DS2, Reference, Score, read_reference, score, true_classes
-from beatwarp.evaluation.scoring import LEARNING_S
-from beatwarp.recordings import chip_samples, open_recording
-from beatwarp.second_look import Verdict, second_look
-from benchmarks._common import DATA, best_seconds, print_table
+from beatwarp.evaluation import PACED, Reference, Score, true_classes
+from beatwarp.evaluation.database import AnnotatedRecord, open_database
+from beatwarp.evaluation.scoring import LEARNING_S, partners_of
+from beatwarp.recordings import Recording, open_recording
+from tools.common import DATA, print_table, strip_classes
+from tools.noise import with_noise
 
 MOSTLY_S = "232"
+LEVELS_DB = (12, 6, 0)
+
+
+def ds2() -> list[AnnotatedRecord]:
+    return open_database([DATA / "mitdb"], records="DS2")[0]
+
+
+def one_lead(record: AnnotatedRecord, other: bool = False) -> AnnotatedRecord:
+    recording = record.recording
+    if other:
+        recording = recording.with_lead(1 - recording.leads.index(recording.lead))
+    return replace(record, recording=Recording.from_array(recording.read(), recording.fs))
+
+
+def conditions() -> Iterator[tuple[str, AnnotatedRecord]]:
+    """Each record of DS2 in one lead: clean, in its second lead, and in noise that only scores."""
+    for record in ds2():
+        yield "Clean", one_lead(record)
+        yield "Second lead", one_lead(record, other=True)
+        yield from ((f"{db} dB", with_noise(record, db, scored=True)) for db in LEVELS_DB)
+
+
+def noise() -> None:
+    scores: dict[str, tuple[Score, Score]] = defaultdict(lambda: (Score(), Score()))
+    founded: Counter[str] = Counter()
+    for condition, record in conditions():
+        analysis = analyse_recording(record.recording)
+        (live, second), (live_sum, second_sum) = (
+            scores_of(record, analysis.beats),
+            scores[condition],
+        )
+        scores[condition] = live_sum + live, second_sum + second
+        founded[condition] += analysis.events["founded"].sum()
+    kinds = [f"{name}, {way}" for name in ("V", "S", "QRS") for way in ("live", "second look")]
+    print_table(
+        ["F1, %", *kinds, "Families founded"],
+        (
+            [
+                name,
+                *(f"{getattr(x, kind).f1:.1f}" for kind in ("v", "s", "qrs") for x in both),
+                f"{founded[name]:,}",
+            ]
+            for name, both in scores.items()
+        ),
+    )
 
 
 def family_figures(
@@ -31,61 +79,83 @@ def family_figures(
     return int(np.minimum(v, sizes - v).sum()), int(counted.sum()), len(np.unique(family))
 
 
-def print_families(figures: dict[str, list[tuple[int, int, int]]]) -> None:
-    rows = []
-    for way, records in figures.items():
-        wrong, beats, counts = np.transpose(records)
-        rows.append(
-            (way, f"{wrong.sum() / beats.sum():.2%}", f"{np.median(counts):g}", max(counts))
-        )
-    print_table(("Families", "Beats on the wrong side", "Median families", "Most families"), rows)
-
-
-def runs(name: str, reference: Reference) -> Iterator[tuple[str, NDArray[np.int64], Verdict]]:
-    """Each way of labelling a record, with its beats. The live label's families are slots."""
-    recording = open_recording(DATA / "mitdb" / name)
-    other = chip_samples(recording.with_lead(1 - recording.leads.index(recording.lead))).words
-    start = open_recording(DATA / "mitdb" / name, seconds=LEARNING_S)
+def _ways(record: AnnotatedRecord) -> Iterator[tuple[str, Beats]]:
+    reference = record.reference
+    start = open_recording(DATA / "mitdb" / record.name, seconds=LEARNING_S)
     early = reference.samples < start.samples
     marks = Reference.from_annotations(
         reference.samples[early], reference.symbols[early].tolist(), reference.fs
     )
     for prefix, bank in (("", None), ("enrolled, ", enrol(start, marks, Config(), Settings()))):
-        analysis = analyse_recording(recording, bank=bank)
-        events, words, samples = analysis.events, analysis.signal.words, analysis.beats.sample
-        yield f"{prefix}live", samples, Verdict(events["slot"].astype(np.int32), events["label"])
-        for leads, others in (("one lead", []), ("two leads", [other])):
-            verdict = second_look(
-                events, words, examples=bank.examples if bank else None, other_leads=others
-            )
-            yield f"{prefix}second look, {leads}", samples, verdict
+        for leads, recording in (
+            ("one lead", one_lead(record).recording),
+            ("two leads", record.recording),
+        ):
+            yield f"{prefix}second look, {leads}", analyse_recording(recording, bank=bank).beats
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--ds1", action="store_true", help="score the training records instead")
-    names = DS1 if parser.parse_args().ds1 else DS2
+def clean() -> None:
     scores: dict[str, dict[str, Score]] = defaultdict(dict)
-    families = defaultdict(list)
-    for name in names:
-        reference = read_reference(DATA / "mitdb" / name)
-        for way, samples, verdict in runs(name, reference):
-            scores[way][name] = score(reference, samples, verdict.label)
-            if way.startswith("second look"):
-                families[way].append(family_figures(reference, samples, verdict.family))
-
+    families = []
+    for record in ds2():
+        for way, beats in _ways(record):
+            live, second = scores_of(record, beats)
+            scores[way.replace("second look", "live").rpartition(",")[0]][record.name] = live
+            scores[way][record.name] = second
+            if way == "second look, one lead":
+                families.append(family_figures(record.reference, beats.sample, beats.family))
     rows = []
     for way, records in scores.items():
         gross = sum(records.values(), Score())
         others = sum((each for name, each in records.items() if name != MOSTLY_S), Score())
-        rows.append((way, gross.v, gross.s, others.s))
-    print_table(("Label", "V", "S", f"S without {MOSTLY_S}"), rows)
-    print_families(families)
+        rows.append((way, gross.qrs, gross.v, gross.s, others.s))
+    print_table(("Se / +P, %", "QRS", "V", "S", f"S without {MOSTLY_S}"), rows)
+    wrong, counted, counts = np.transpose(families)
+    print(
+        f"Families: {wrong.sum() / counted.sum():.2%} of beats on the wrong side, "
+        f"a median of {np.median(counts):g} and at most {counts.max()}.\n"
+    )
 
-    analysis = analyse_recording(open_recording(DATA / "mitdb" / "200"))
-    seconds = best_seconds(lambda: second_look(analysis.events, analysis.signal.words))
-    print(f"The second look at one lead of record 200 takes {1000 * seconds:.0f} ms.")
 
+def prompt() -> None:
+    total, delays = Score(), []
+    for record in ds2():
+        prompts = analyse_recording(one_lead(record).recording, prompt=True).prompts
+        assert prompts is not None
+        total += record.score(prompts["sample"], prompts["label"])
+        delays.append(prompts["delay_s"])
+    delay = np.concatenate(delays)
+    figures = [f"{x.f1:.1f}" for x in (total.qrs, total.v, total.s)]
+    header = "QRS F1", "V F1", "S F1", "Median delay, s", "Longest delay, s"
+    print_table(header, [[*figures, f"{np.median(delay):.2f}", f"{delay.max():.2f}"]])
+
+
+def strangers() -> None:
+    """Hand-held strips that experts call normal, and paced records."""
+    names = [name for name, rhythm in strip_classes(scored=True).items() if rhythm == "N"]
+    strips = [analyse_recording(open_recording(DATA / "challenge-2017" / x)).beats for x in names]
+    paced, _ = open_database([DATA / "mitdb"], records=",".join(PACED))
+    paced_beats = [analyse_recording(one_lead(record).recording).beats for record in paced]
+    rows = []
+    for way, column, absent in (("Live", "live_label", "host"), ("Second look", "label", "chip")):
+        labels = [beats[column][beats.found_by != absent] for beats in strips]
+        of_paced = []
+        for record, beats in zip(paced, paced_beats, strict=True):
+            kept = beats.found_by != absent
+            symbols = np.append(record.reference.symbols, "")
+            is_paced = symbols[partners_of(record.reference, beats.sample[kept])] == "/"
+            of_paced.append(beats[column][kept][is_paced])
+        shares = (
+            np.mean(["V" in x for x in labels]),
+            np.mean(np.concatenate(labels) == "Q"),
+            np.mean(np.concatenate(of_paced) == "V"),
+        )
+        rows.append([way, *(f"{share:.1%}" for share in shares)])
+    print_table(["", f"Of {len(names)} strips, with a V", "Their beats, Q", "Paced beats, V"], rows)
+
+
+SECTIONS = {section.__name__: section for section in (noise, clean, prompt, strangers)}
 
 if __name__ == "__main__":
-    main()
+    for name in sys.argv[1:] or SECTIONS:
+        SECTIONS[name]()

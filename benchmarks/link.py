@@ -11,8 +11,8 @@ from beatwarp.model.contract.registers import Control
 from beatwarp.model.contract.settings import Settings
 from beatwarp.recordings import chip_samples, open_recording
 from beatwarp.sim.wearable.compiled import CompiledWearable
-from benchmarks._common import print_table
 from benchmarks._cycles import full_bank
+from tools.common import print_table
 
 BEATS_PER_MINUTE = 75
 _SETTLE_SECONDS = 5
@@ -26,7 +26,9 @@ def _signal_and_full_bank(seconds: int) -> tuple[NDArray[np.int16], StoredBank]:
     usual = events["sample"][events["slot"] == np.bincount(events["slot"]).argmax()]
     parts = [words[at - 60 : at + 110] for at in usual]
     beats = [np.pad(x - np.linspace(x[0], x[-1], len(x)), (0, length - len(x))) for x in parts]
-    return np.concatenate(beats)[: seconds * SAMPLE_RATE_HZ].astype(np.int16), full_bank(words)
+    return np.concatenate(beats)[: seconds * SAMPLE_RATE_HZ].astype(np.int16), full_bank(
+        words, config
+    )
 
 
 def awake_fraction(wake_level: int, seconds: int, control: int = 0) -> float:

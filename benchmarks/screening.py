@@ -21,9 +21,9 @@ from beatwarp.screening import Screening, entropies, screen
 from beatwarp.screening.beats import cut_beats, measure_beats
 from beatwarp.screening.flags import FLAG_RULE, fluctuation_ratio
 from beatwarp.screening.mislabels import mislabels
-from benchmarks._common import DATA, best_seconds, print_table
 from benchmarks._pruning import compare_pruning
 from benchmarks._screening import ODD, PAPER_RECORDS, ScoredRecord, challenge_half, f1, sweep
+from tools.common import DATA, best_seconds, print_table
 
 PAGE = Path(__file__).parents[1] / "docs" / "screening.md"
 PEERS: dict[str, Callable[[NDArray[np.float64]], float]] = {

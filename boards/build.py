@@ -11,9 +11,9 @@ from beatwarp.boards.catalogue import BOARDS, Board
 from beatwarp.boards.ice40 import HIDE_DSPS, SHOW_DSPS, SKIP_BYPASS, SYNTHESIS_OPTIONS, Ice40Cells
 from beatwarp.boards.tools import UP5K, nextpnr
 from beatwarp.boards.top import Top
-from beatwarp.cache import cached
+from beatwarp.cache import cached, digest
 from beatwarp.errors import BeatwarpError
-from beatwarp.hw.verilog import digest, run_tool, yosys
+from beatwarp.hw.verilog import run_tool, yosys
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from beatwarp.boards.ice40 import HIDE_DSPS, SHOW_DSPS, SKIP_BYPASS, SYNTHESIS_OPTIONS, Ice40Cells
 from beatwarp.boards.tools import UP5K, Layout, nextpnr
-from beatwarp.cache import cached
-from beatwarp.hw.verilog import digest, to_rtlil, yosys
+from beatwarp.cache import cached, digest
+from beatwarp.hw.verilog import to_rtlil, yosys
 
 TEMPLATES_IN_SPRAM = 'setattr -set ram_style "huge" m:*.templates'
 

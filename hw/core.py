@@ -11,10 +11,12 @@ from beatwarp.hw.detector import Detector
 from beatwarp.hw.filter import Filter
 from beatwarp.hw.logic import fork
 from beatwarp.hw.matcher import Matcher
+from beatwarp.hw.network import Network
 from beatwarp.hw.normaliser import Normaliser
 from beatwarp.hw.window import Window
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
+from beatwarp.model.network import fitted
 
 
 class Core(wiring.Component):
@@ -25,7 +27,7 @@ class Core(wiring.Component):
     samples : In(stream of signed 16)
         A value or ``GAP``.
     events : Out(stream of 16)
-        ``EVENT_WORDS`` for each beat.
+        ``EVENT_WORDS`` for each beat and each prompt label.
     commands : In(stream of 16)
     replies : Out(stream of 16)
         As on :class:`Bank`. A command acts between two beats. Sent while ``idle``, and with no
@@ -48,6 +50,7 @@ class Core(wiring.Component):
             "normaliser": Normaliser(config),
             "matcher": Matcher(config),
             "bank": Bank(config, settings),
+            "network": Network(fitted()),
         }
         super().__init__()
 
@@ -55,7 +58,7 @@ class Core(wiring.Component):
         m = Module()
         for name, stage in self.stages.items():
             m.submodules[name] = stage
-        filter_, detector, window, normaliser, matcher, bank = self.stages.values()
+        filter_, detector, window, normaliser, matcher, bank, network = self.stages.values()
 
         filtered = filter_.filtered
         wiring.connect(m, wiring.flipped(self.samples), filter_.samples)
@@ -68,6 +71,8 @@ class Core(wiring.Component):
         wiring.connect(m, normaliser.query, matcher.query)
         wiring.connect(m, normaliser.beat, bank.beat)
         wiring.connect(m, matcher.match, bank.match)
+        wiring.connect(m, bank.evidence, network.evidence)
+        wiring.connect(m, network.scores, bank.scores)
         wiring.connect(m, bank.loads, matcher.loads)
         wiring.connect(m, bank.events, wiring.flipped(self.events))
         wiring.connect(m, wiring.flipped(self.commands), bank.commands)

@@ -1,6 +1,5 @@
 """Amaranth to Verilog, through Yosys."""
 
-import hashlib
 import re
 import subprocess
 import sys
@@ -10,7 +9,7 @@ from typing import Any
 
 from amaranth.back import rtlil
 
-from beatwarp.cache import cached
+from beatwarp.cache import cached, digest
 
 _SCRIPT = """
 read_rtlil design.il
@@ -75,7 +74,3 @@ def to_verilog(
         verilog.write_text(re.sub(ram, r"(* no_rw_check *) \g<0>", verilog.read_text()))
 
     return cached(f"verilog/{digest(source, script)}", fill) / "design.v"
-
-
-def digest(*texts: str) -> str:
-    return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:20]

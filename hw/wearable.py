@@ -37,7 +37,7 @@ class Wearable(wiring.Component):
     interrupt : Out(1)
         ``wake_level`` or more entries wait.
     beat, ventricular, lead_off : Out(1)
-        For LEDs. The first two glow for a tenth of a second when a beat is reported.
+        For LEDs. The first two glow for a tenth of a second at each prompt label.
     awake : Out(1)
         From a flip-flop in ``steady``, and high in reset.
     """

@@ -4,22 +4,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beatwarp.compiled import compiled
-from beatwarp.model import label
+from beatwarp.model import label, network
 from beatwarp.model.array import scan
 from beatwarp.model.contract import bank as c
 from beatwarp.model.contract.bank import FIELDS, GAIN_BITS, Field
 from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.detector import NOISY
 from beatwarp.model.contract.label import (
     FEATURES,
     FIRST_GAIN,
     FIRST_SPREAD,
+    NOISE_STEP,
     NORMAL_MARGIN,
     OCTAVE,
     RIVAL_SHIFT,
+    SIZE_LIMIT,
     SPREAD_FRACTION_BITS,
+    WORD_MAX,
     Layout,
 )
 from beatwarp.model.contract.messages import EVENT, Label
+from beatwarp.model.contract.network import EVIDENCE_WORDS, SCORES, WAVE_WORDS
 from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
 from beatwarp.model.label import Record
 from beatwarp.model.nearest import nearest
@@ -51,9 +56,10 @@ class Bank:
         self._rhythm["gain"] = FIRST_GAIN
         self._rhythm["spread"] = FIRST_SPREAD << SPREAD_FRACTION_BITS
         self._records = np.zeros((config.slots, FIELDS + config.beat_samples), np.int16)
-        self._weights = label.weight_rows()
-        self.features = np.zeros(0, label.FEATURE_ROW)
-        """What the label rule saw of each beat of the last call."""
+        self.evidence = np.zeros((0, EVIDENCE_WORDS), np.int16)
+        """What the network saw of each beat of the last call."""
+        self.scores = np.zeros((0, len(SCORES)), np.int16)
+        """And what it answered."""
 
     @property
     def registers(self) -> dict[str, int]:
@@ -66,18 +72,25 @@ class Bank:
         amplitudes: NDArray[np.int16],
         radii: NDArray[np.int16],
     ) -> NDArray[np.void]:
-        """Takes the next beats, normalised, each with its amplitude and its band."""
-        events = np.zeros(len(detections), EVENT)
-        self.features = np.zeros(len(detections), label.FEATURE_ROW)
-        if len(events):
-            config = self._config
+        """Takes the next beats, normalised, each with its amplitude and its band.
+
+        A prompt detection is labelled, and teaches the bank nothing.
+        """
+        count, config = len(detections), self._config
+        events, leanings = np.zeros(count, EVENT), np.zeros(count, label.LEANING)
+        waves = np.zeros((count, WAVE_WORDS), np.int16)
+        features = np.zeros(count, label.FEATURE_ROW)
+        if count:
             _run(
                 (self._state, self._rhythm, self._records),
                 (detections, np.ascontiguousarray(beats), amplitudes, np.ascontiguousarray(radii)),
                 (Layout.of(config), c.template_fraction_bits(config), config.distance_max),
-                self._weights,
-                (events, self.features, self.features.view(np.int16).reshape(-1, len(FEATURES))),
+                (events, waves, features, leanings),
             )
+        # The bank learns nothing from a label, so all can be worked out at once.
+        self.evidence = np.hstack([waves, features.view(np.int16).reshape(-1, len(FEATURES))])
+        self.scores = network.scores(self.evidence, network.fitted())
+        events["label"] = label.decide(self.scores, leanings)
         return events
 
     def template(self, slot: int) -> NDArray[np.int16]:
@@ -104,11 +117,11 @@ class Bank:
 
 
 @compiled
-def _run(memory: tuple, inputs: tuple, scales: tuple, weights: NDArray, outputs: tuple) -> None:
+def _run(memory: tuple, inputs: tuple, scales: tuple, outputs: tuple) -> None:
     state, rhythm, records = memory[0][0], memory[1][0], memory[2]
     detections, beats, amplitudes, radii = inputs
     layout, fraction_bits, distance_max = scales
-    events, feature_rows, feature_words = outputs
+    events, waves, feature_rows, leanings = outputs
 
     n = beats.shape[1]
     loaded = np.empty((n, 1, len(records)), np.int16)
@@ -125,46 +138,74 @@ def _run(memory: tuple, inputs: tuple, scales: tuple, weights: NDArray, outputs:
             beat[FIELDS + j] = (2 * beats[i, j] + 1) << fraction_bits - 1
         has_dominant = state["dominant"] < state["used"]
         dominant = records[state["dominant"]] if has_dominant else beat
-        label.measure_shape(beat, dominant, layout, features)
+        beat[Field.STEEPNESS] = label.steepness(beat, layout)
+        label.draw_wave(beat, dominant, layout, waves[i])
+        _measure_setting(state, timing, beat[Field.SIZE] - dominant[Field.SIZE], features)
 
         query = beats[i].reshape(n, 1)
         distances = scan(query, radii[i], loaded, state["step_penalty"], distance_max)
         slot, distance, watched = nearest(distances, state["used"], state["dominant"], distance_max)
-        is_new = state["used"] == 0 or distance > state["family_threshold"]
-        family = beat if is_new else records[slot]
-
-        label.measure_family(family, dominant, features)
         features["dominant_distance"] = label.log_distance(watched * has_dominant, layout)
         features["nearest_distance"] = label.log_distance(distance * has_dominant, layout)
-        features["usual_distance"] = state["usual_distance"]
-        features["last_distance"] = state["last_distance"]
-        features["repeats"] = OCTAVE * (not is_new and slot == state["last_slot"])
+        # Without a dominant family, no distance is usual.
+        excess = (
+            features["nearest_distance"] - state["usual_distance"] if has_dominant else WORD_MAX
+        )
+        is_far = distance > state["family_threshold"] and excess > c.JOIN_MARGIN
+        is_new = state["used"] == 0 or is_far
+        family = beat if is_new else records[slot]
         features["is_new"] = OCTAVE * is_new
+        features["repeats"] = OCTAVE * (not is_new and slot == state["last_slot"])
+        label.measure_family(family, dominant, features)
 
         noise = min(timing["noise"] + state["novelty"], c.NOISE_MAX)
-        is_judged = family[Field.USES] >= c.YOUNG_USES or noise < state["noise_threshold"]
-        verdict = label.decide(feature_words[i], family, weights) if is_judged else Label.Q
-        may_found = is_new and (is_judged or _is_time_for_trial(state))
+        is_young, leaning = family[Field.USES] < c.YOUNG_USES, leanings[i]
+        is_too_noisy = is_young and noise >= state["noise_threshold"]
+        leaning["is_q"] = is_too_noisy or family[Field.ENROLLED] == 1 + Label.Q.value
+        leaning["is_lost"] = is_new and timing["noise"] == c.NOISE_MAX
+        leaning["v_bias"], leaning["s_bias"] = family[Field.V_BIAS], family[Field.S_BIAS]
+        event["sample"], event["after_gap"] = timing["sample"], timing["rr_before"] == 0
+        event["slot"], event["distance"] = slot, distance
+        if timing["is_prompt"]:
+            continue
+
+        is_trusted = not is_young or noise < NOISY
+        is_counted = not is_new or (is_trusted and excess > c.FOUND_MARGIN)
+        may_found = is_new and (is_counted or _is_time_for_trial(state))
         vacancy = _vacancy(records, state) if may_found else -1
         if vacancy >= 0:
-            slot = vacancy
-        event["sample"], event["after_gap"] = timing["sample"], timing["rr_before"] == 0
-        event["slot"], event["distance"], event["label"] = slot, distance, verdict.value
+            slot = event["slot"] = vacancy
         event["founded"], event["stray"] = vacancy >= 0, is_new and vacancy < 0
 
         is_normal = _learn_distances(state, features, not is_new and slot == state["dominant"])
-        if is_judged:
-            label.learn_rhythm(rhythm, is_normal)
+        label.learn_rhythm(rhythm, timing, features, is_trusted, is_normal)
         if not event["stray"]:
             if is_new:
-                records[slot] = beat
+                _found(records[slot], beat)
                 state["used"] = max(state["used"], slot + 1)
-            if is_judged or not is_new:
+            if is_counted:
                 if on_time and label.is_rival(features):
                     dominant[Field.CREDIT] += -dominant[Field.CREDIT] >> RIVAL_SHIFT
                 _learn(records, slot, beat, on_time, state)
             _load(records[slot], loaded[:, 0, slot], fraction_bits)
         _decay(records, state)
+
+
+@compiled
+def _measure_setting(state: np.void, timing: np.void, size_gap: int, features: np.void) -> None:
+    """The features that tell how noisy the signal is, and what kind of detection this is."""
+    features["noise"] = timing["noise"] * NOISE_STEP
+    features["novelty"] = state["novelty"] * NOISE_STEP
+    features["usual_distance"] = state["usual_distance"]
+    features["last_distance"] = state["last_distance"]
+    features["is_prompt"] = OCTAVE * timing["is_prompt"]
+    features["size_gap"] = min(max(size_gap, -SIZE_LIMIT), SIZE_LIMIT)
+
+
+@compiled
+def _found(family: Record, beat: Record) -> None:
+    for i in range(len(beat)):  # a slice assignment would take seconds to compile
+        family[i] = beat[i]
 
 
 @compiled

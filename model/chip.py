@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from beatwarp.model.band import band
 from beatwarp.model.bank import Bank
 from beatwarp.model.contract.config import GAP, Config
+from beatwarp.model.contract.messages import PROMPT, PROMPT_INFO, Label, words_from_events
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.contract.timing import flush_samples
 from beatwarp.model.detector import Detector
@@ -32,6 +33,25 @@ class Stages(NamedTuple):
     radii: NDArray[np.int16]
     events: NDArray[np.void]
 
+    @property
+    def is_sent_prompt(self) -> NDArray[np.bool_]:
+        """A prompt that would be Q is not sent."""
+        return self.detections["is_prompt"] & (self.events["label"] != Label.Q)
+
+    @property
+    def prompts(self) -> NDArray[np.void]:
+        detections, events = (x[self.is_sent_prompt] for x in (self.detections, self.events))
+        prompts = np.zeros(len(events), PROMPT)
+        prompts["sample"], prompts["label"] = events["sample"], events["label"]
+        prompts["delay"] = detections["issued"] + 1 - events["sample"]
+        return prompts
+
+    @property
+    def entries(self) -> NDArray[np.uint16]:
+        is_prompt, entries = self.detections["is_prompt"], words_from_events(self.events)
+        entries[is_prompt, -1] |= PROMPT_INFO
+        return entries[~is_prompt | self.is_sent_prompt]
+
 
 def chunks(
     words: NDArray[np.int16], config: Config, size: int = CHUNK_SAMPLES
@@ -50,11 +70,11 @@ class Chip:
         self._filter, self._detector, self._window = Filter(), Detector(config), Window(config)
         self.bank = Bank(config, settings)
 
-    def trace(self, words: NDArray[np.int16]) -> Stages:
-        """Like ``process``, but shows every stage."""
+    def trace(self, words: NDArray[np.int16], prompts: bool = False) -> Stages:
+        """Like ``process``, but shows every stage. With ``prompts``, these have rows too."""
         registers = self.bank.registers
         filtered = self._filter.process(words)
-        detections = self._detector.process(filtered, registers["detector_floor"])
+        detections = self._detector.process(filtered, registers["detector_floor"], prompts)
         windows = self._window.process(filtered.shape, detections["centre"])
         beats, amplitudes = normalise(windows, self.config)
         entropies = entropy(beats, self.config)
@@ -65,6 +85,13 @@ class Chip:
     def process(self, words: NDArray[np.int16]) -> NDArray[np.void]:
         """Takes the next samples, each a value or ``GAP``, and gives the events they release."""
         return self.trace(words).events
+
+    def entries(self, words: NDArray[np.int16], prompts: bool = True) -> NDArray[np.uint16]:
+        """Like ``process``, but gives the words that the core sends, a row for each entry.
+
+        The core always sends ``prompts``. They change nothing, so the model may leave them out.
+        """
+        return self.trace(words, prompts).entries
 
     def flush(self) -> NDArray[np.void]:
         """Ends a recording with a gap, which releases its last beats."""

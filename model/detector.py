@@ -28,7 +28,9 @@ from beatwarp.model.contract.timing import (
 )
 from beatwarp.model.filter import Filtered
 from beatwarp.model.peaks import LOG, PEAK, Peaks
+from beatwarp.model.prompt import Prompter
 
+_LONGEST_DELAY = CENTRE_LEAD + LOOK_AHEAD_SAMPLES + WAIT_SAMPLES
 _STATE = np.dtype(
     [
         ("last_time", np.int64),  # of the last beat
@@ -40,7 +42,7 @@ _STATE = np.dtype(
         ("after_gap", np.int64),  # a gap has come since the last beat
     ]
 )
-_VERDICT = np.dtype([("doubt", np.int16), ("rr_before", np.int16), ("noise", np.int16)])
+_VERDICT = np.dtype([(name, np.int16) for name in ("doubt", "rr_before", "noise", "bar")])
 
 
 @compiled(inline="always")
@@ -113,6 +115,7 @@ def _judge(
             state.clutter += (height - state.clutter) >> 2
         noise = NOISE_ZERO + state.valleys + state.clutter - 2 * state.level
         verdict.noise = min(max(2 * noise, 0), 255)
+        verdict.bar = state.level + state.clutter
 
 
 class Judge:
@@ -135,37 +138,57 @@ class Detector:
     """Finds the beats. Each is released when the next is found, or ``WAIT_SAMPLES`` have none."""
 
     def __init__(self, config: Config) -> None:
-        self._peaks, self._judge = Peaks(), Judge()
+        self._peaks, self._judge, self._prompter = Peaks(), Judge(), Prompter(config)
         self._waiting = np.zeros(0, PEAK)
         self._held = np.zeros(0, DETECTION)
-        self._judged_until, self._noise = -LOOK_AHEAD_SAMPLES, 0
+        self._now = 0
+        self._last_verdict = np.zeros(1, _VERDICT)
+        self._last_verdict["bar"] = FIRST_LEVEL
 
-    def process(self, filtered: Filtered, floor: int) -> NDArray[np.void]:
-        """Takes the next filtered samples, and gives the beats that they release."""
-        peaks = np.concatenate([self._waiting, self._peaks.process(filtered, floor)], dtype=PEAK)
-        self._judged_until += len(filtered.gap)
-        count = int(np.searchsorted(peaks["time"], self._judged_until))
+    def process(self, filtered: Filtered, floor: int, prompts: bool = False) -> NDArray[np.void]:
+        """Takes the next filtered samples, and gives the beats that they release.
+
+        With ``prompts``, the prompt detections come between them, in the order of their release.
+        """
+        new_peaks = self._peaks.process(filtered, floor)
+        peaks = np.concatenate([self._waiting, new_peaks], dtype=PEAK)
+        self._now += len(filtered.gap)
+        count = int(np.searchsorted(peaks["time"] + LOOK_AHEAD_SAMPLES, self._now))
+        judged, self._waiting = peaks[:count], peaks[count:]
         verdicts = self._judge.process(peaks, count)
-        self._waiting = peaks[count:]
+        history = np.concatenate([self._last_verdict, verdicts])
+        self._last_verdict = history[-1:]
 
-        chosen = np.flatnonzero(verdicts["doubt"] < DOUBT_LIMIT)
-        found = np.zeros(len(chosen), DETECTION)
-        found["sample"] = peaks["sample"][chosen]
-        found["centre"] = peaks["time"][chosen] - CENTRE_LEAD
-        found["rr_before"] = verdicts["rr_before"][chosen]
+        def verdict_at(samples: NDArray[np.int64]) -> NDArray[np.void]:
+            """The latest one, once each of these samples has been taken."""
+            return history[np.searchsorted(judged["time"] + LOOK_AHEAD_SAMPLES, samples, "right")]
+
+        beats = self._release(judged, verdicts)
+        bars = verdict_at(new_peaks["time"] + HOLD_SAMPLES)["bar"].astype(np.int64)
+        early = self._prompter.process(new_peaks, bars, self._now)
+        # A beat that has waited in vain leaves before the peak of that same sample is judged.
+        has_waited = beats["issued"] - beats["centre"] == _LONGEST_DELAY
+        beats["noise"] = verdict_at(beats["issued"] - has_waited)["noise"]
+        if not prompts:
+            return beats
+        early["noise"] = verdict_at(early["issued"])["noise"]
+        both = np.concatenate([beats, early])
+        return both[np.argsort(both["issued"], kind="stable")]
+
+    def _release(self, judged: NDArray[np.void], verdicts: NDArray[np.void]) -> NDArray[np.void]:
+        """The beats whose wait has ended, without their ``noise``."""
+        is_beat = verdicts["doubt"] < DOUBT_LIMIT
+        found = np.zeros(np.count_nonzero(is_beat), DETECTION)
+        found["sample"] = judged["sample"][is_beat]
+        found["centre"] = judged["time"][is_beat] - CENTRE_LEAD
+        found["rr_before"] = verdicts["rr_before"][is_beat]
 
         beats = np.concatenate([self._held, found])
         following = beats["rr_before"][1:]
         beats["rr_after"][:-1] = np.where(following < WAIT_SAMPLES, following, 0)
-
-        # A beat leaves with the noise as it stands after the last peak that it waits for.
-        times = beats["centre"] + CENTRE_LEAD
-        ends = times + WAIT_SAMPLES
-        ends[:-1] = np.minimum(ends[:-1], times[1:] + 1)
-        noises = np.append(self._noise, verdicts["noise"])
-        beats["noise"] = noises[np.searchsorted(peaks["time"][:count], ends)]
-        self._noise = noises[-1]
-
-        held = np.count_nonzero(ends[-1:] >= self._judged_until)
-        released, self._held = np.split(beats, [len(beats) - held])
-        return released
+        accepted = beats["centre"] + CENTRE_LEAD + LOOK_AHEAD_SAMPLES
+        beats["issued"] = accepted + WAIT_SAMPLES
+        beats["issued"][:-1] = np.minimum(beats["issued"][:-1], accepted[1:])
+        is_due = beats["issued"] < self._now
+        self._held = beats[~is_due]
+        return beats[is_due]

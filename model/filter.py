@@ -17,7 +17,7 @@ from beatwarp.model.contract.timing import (
 
 _MEMORY = SETTLE_SAMPLES + sum(ENVELOPE_LAGS)
 """No input older than this counts, except through the baseline."""
-_BLOCK = 1 << 14
+_BLOCK = 1 << 15
 """Long inputs are worked through in blocks that fit the processor's cache."""
 
 
@@ -35,7 +35,9 @@ class Filtered(NamedTuple):
 
 
 def _ago(signal: NDArray[np.int32], lag: int) -> NDArray[np.int32]:
-    return np.concatenate([np.zeros(lag, np.int32), signal[:-lag]])
+    late = np.empty_like(signal)
+    late[:lag], late[lag:] = 0, signal[:-lag]
+    return late
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""The live label: what the chip measures of a beat, and the rule that weighs it.
+"""The live label: what the chip measures of a beat, and how the network's scores decide.
 
 A beat and a family are both records, as the contract lays them out. Every value fits a signed word.
 """
@@ -11,20 +11,27 @@ from beatwarp.model.contract import label as c
 from beatwarp.model.contract.bank import FIELDS, GAIN_BITS, USE, Field
 from beatwarp.model.contract.label import FEATURES, OCTAVE, WORD_MAX, Layout
 from beatwarp.model.contract.messages import Label
+from beatwarp.model.contract.network import ONE
 
 Record = NDArray[np.int16]
 
 FEATURE_ROW = np.dtype([(name, np.int16) for name in FEATURES])
 
+LEANING = np.dtype(
+    [("v_bias", np.int16), ("s_bias", np.int16), ("is_q", np.bool_), ("is_lost", np.bool_)]
+)
+"""What the host has set for a beat's family, whether the beat is Q whatever its scores, and
+whether it is so lost in noise that it cannot be called N."""
+
 RHYTHM = np.dtype(
     [
-        ("mean_rr", np.int16),  # with RR_FRACTION_BITS; 0 before the first beat
+        ("mean_rr", np.int16),  # with RR_FRACTION_BITS
         ("gain", np.int16),
         ("spread", np.int16),  # with SPREAD_FRACTION_BITS
-        ("rr", np.int16),  # the interval before this beat
-        ("log_rr", np.int16),
-        ("step", np.int16),  # how much shorter it is than the one before, as a log
-        ("earliness", np.int16),
+        ("log_rr", np.int16),  # of the interval before the last beat
+        ("last_earliness", np.int16),
+        ("earlier_earliness", np.int16),
+        ("has_begun", np.bool_),
         ("in_run", np.bool_),
         ("was_normal", np.bool_),
     ]
@@ -62,76 +69,94 @@ def _log_ratio(total: int, log_unit: int) -> int:
 
 
 @compiled
-def measure_rhythm(rhythm: np.void, timing: np.void, beat: Record, features: np.void) -> bool:
-    """Judges the intervals round a beat, and says whether it is on time.
-
-    An interval that is unknown counts as the mean one.
-    """
-    if rhythm["mean_rr"] == 0:
-        first = min(timing["rr_after"] or c.FIRST_RR, c.SLOWEST_RR)
-        rhythm["mean_rr"], rhythm["log_rr"] = first << c.RR_FRACTION_BITS, log2(first)
-    mean = rhythm["mean_rr"] >> c.RR_FRACTION_BITS
-    rhythm["rr"] = min(timing["rr_before"] or mean, c.SLOWEST_RR)
-    log_mean, before = log2(mean), log2(rhythm["rr"])
-    after = log2(min(timing["rr_after"] or mean, c.SLOWEST_RR))
-    rhythm["step"], rhythm["log_rr"] = rhythm["log_rr"] - before, before
-
-    spread = (rhythm["spread"] >> c.SPREAD_FRACTION_BITS) + c.SPREAD_FLOOR
-    features["prematurity"] = _spreads(log_mean - before, spread)
-    features["rebound"] = _spreads(after - before, spread)
-    rhythm["in_run"] = features["prematurity"] >= c.RUN_SPREADS and (
-        rhythm["in_run"] or _spreads(rhythm["step"], spread) >= c.RUN_SPREADS
-    )
-    features["in_run"] = OCTAVE * rhythm["in_run"]
-
-    earliness = _clip(log_mean - before, 0, c.EARLINESS_LIMIT)
-    pause = _clip(after - log_mean, -c.PAUSE_LIMIT, c.PAUSE_LIMIT)
-    features["last_earliness"] = rhythm["earliness"]
-    beat[Field.EARLINESS] = features["earliness"] = rhythm["earliness"] = earliness * 4
-    beat[Field.PAUSE] = features["pause"] = pause * 4
-    features["next_earliness"] = max(-features["pause"], 0)
-    return earliness < c.ON_TIME and after - before < c.ON_TIME
+def _interval(rr: int, rhythm: np.void) -> int:
+    """An interval that is unknown counts as the mean one."""
+    return min(rr or rhythm["mean_rr"] >> c.RR_FRACTION_BITS, c.SLOWEST_RR)
 
 
 @compiled
-def learn_rhythm(rhythm: np.void, is_normal: bool) -> None:
-    """Every judged beat moves the mean interval. Only two normal beats in a row move the spread."""
+def _one_spread(rhythm: np.void) -> int:
+    return (rhythm["spread"] >> c.SPREAD_FRACTION_BITS) + c.SPREAD_FLOOR
+
+
+@compiled
+def measure_rhythm(rhythm: np.void, timing: np.void, beat: Record, features: np.void) -> bool:
+    """Judges the intervals round a beat, and says whether it is on time."""
+    if not rhythm["has_begun"]:
+        first = min(timing["rr_after"] or c.FIRST_RR, c.SLOWEST_RR)
+        rhythm["mean_rr"], rhythm["log_rr"] = first << c.RR_FRACTION_BITS, log2(first)
+    log_mean, spread = log2(_interval(0, rhythm)), _one_spread(rhythm)
+    before = log2(_interval(timing["rr_before"], rhythm))
+    after = log2(_interval(timing["rr_after"], rhythm))
+    lead = log_mean - before
+
+    features["mean_rr"] = log_mean - c.USUAL_LOG_RR
+    features["spread"] = log2(spread) - c.USUAL_LOG_SPREAD
+    features["rebound"] = _spreads(after - before, spread)
+    features["prematurity"] = _spreads(lead, spread)
+    is_sudden = _spreads(rhythm["log_rr"] - before, spread) >= c.RUN_SPREADS
+    is_early = features["prematurity"] >= c.RUN_SPREADS
+    features["in_run"] = OCTAVE * (is_early and (rhythm["in_run"] or is_sudden))
+
+    features["earliness"] = _clip(lead, -OCTAVE, OCTAVE) * 4
+    features["last_earliness"] = rhythm["last_earliness"]
+    features["earlier_earliness"] = rhythm["earlier_earliness"]
+    features["pause"] = _clip(after - log_mean, -c.PAUSE_LIMIT, c.PAUSE_LIMIT) * 4
+    beat[Field.EARLINESS] = _clip(lead, 0, c.EARLINESS_LIMIT) * 4
+    beat[Field.PAUSE] = features["pause"]
+    return lead < c.ON_TIME and after - before < c.ON_TIME
+
+
+@compiled
+def learn_rhythm(
+    rhythm: np.void, timing: np.void, features: np.void, is_trusted: bool, is_normal: bool
+) -> None:
+    """A trusted beat moves the mean interval. Only two normal beats in a row move the spread."""
+    rr = _interval(timing["rr_before"], rhythm)
+    step = rhythm["log_rr"] - log2(rr)
+    rhythm["log_rr"] -= step
+    rhythm["has_begun"], rhythm["in_run"] = True, features["in_run"] != 0
+    rhythm["earlier_earliness"] = rhythm["last_earliness"]
+    rhythm["last_earliness"] = features["earliness"]
+    if not is_trusted:
+        return
     if rhythm["gain"] > c.RHYTHM_GAIN:
         # From 1/n to about 1/(n + 1): a plain mean of the first beats.
         gain = rhythm["gain"] = rhythm["gain"] - (rhythm["gain"] * rhythm["gain"] >> GAIN_BITS)
     else:
         gain = c.RUN_GAIN if rhythm["in_run"] else c.RHYTHM_GAIN
-    rhythm["mean_rr"] += ((rhythm["rr"] << c.RR_FRACTION_BITS) - rhythm["mean_rr"]) * gain >> 16
+    rhythm["mean_rr"] += ((rr << c.RR_FRACTION_BITS) - rhythm["mean_rr"]) * gain >> GAIN_BITS
     if is_normal and rhythm["was_normal"]:
         # A single early beat must not make the rhythm look irregular.
-        limit = 2 * ((rhythm["spread"] >> c.SPREAD_FRACTION_BITS) + c.SPREAD_FLOOR)
-        change = min(abs(rhythm["step"]), limit, c.SPREAD_STEP_LIMIT) << c.SPREAD_FRACTION_BITS
-        rhythm["spread"] += (change - rhythm["spread"]) * rhythm["gain"] >> GAIN_BITS
+        change = min(abs(step), 2 * _one_spread(rhythm), c.SPREAD_STEP_LIMIT)
+        error = (change << c.SPREAD_FRACTION_BITS) - rhythm["spread"]
+        rhythm["spread"] += error * rhythm["gain"] >> GAIN_BITS
     rhythm["was_normal"] = is_normal
 
 
 @compiled
-def measure_shape(beat: Record, dominant: Record, layout: Layout, features: np.void) -> None:
-    """Measures the QRS complex, and compares it and the P wave with the dominant family's."""
-    own, other, step = beat[FIELDS:], dominant[FIELDS:], layout.step
-    slopes = bends = slope_gaps = layout.square_unit >> 1
+def steepness(beat: Record, layout: Layout) -> int:
+    """The log of the summed squared slope of the QRS complex."""
+    samples, step = beat[FIELDS:], layout.step
+    total = layout.square_unit >> 1
     for i in range(layout.qrs_first, layout.qrs_end - 2 * step, step):
-        slope = own[i + step] - own[i]
-        slopes += _square(slope)
-        bends += _square(own[i + 2 * step] - own[i + step] - slope)
-        slope_gaps += _square(other[i + step] - other[i] - slope)
-    beat[Field.STEEPNESS] = _log_ratio(slopes, layout.log_square_unit)
-    features["sharpness"] = _log_ratio(bends, layout.log_square_unit)
-    features["slope_difference"] = _log_ratio(slope_gaps, layout.log_square_unit)
-    features["size_gap"] = min(abs(beat[Field.SIZE] - dominant[Field.SIZE]), c.SIZE_LIMIT)
+        total += _square(samples[i + step] - samples[i])
+    return _log_ratio(total, layout.log_square_unit)
 
-    alike = unlike = c.P_FLOOR
-    for i in range(layout.p_first, layout.qrs_first - 2 * step, step):
-        rise = own[i + 2 * step] - own[i] >> c.P_SHIFT
-        other_rise = other[i + 2 * step] - other[i] >> c.P_SHIFT
-        alike += abs(rise + other_rise)
-        unlike += abs(rise - other_rise)
-    features["p_agreement"] = log2(np.int16(alike)) - log2(np.int16(unlike))
+
+@compiled
+def draw_wave(beat: Record, dominant: Record, layout: Layout, wave: NDArray[np.int16]) -> None:
+    """For each point: how the beat differs from the dominant template, and that template.
+
+    The template's R wave is turned upwards, so that the network need not learn each shape twice.
+    """
+    own, usual = beat[FIELDS:], dominant[FIELDS:]
+    is_upright = usual[layout.wave_first + c.WAVE_BEFORE * layout.step] >= 0
+    gain = layout.wave_gain if is_upright else -layout.wave_gain
+    for point in range(c.WAVE_POINTS):
+        i = _clip(layout.wave_first + point * layout.step, 0, len(own) - 1)
+        wave[2 * point] = (own[i] - usual[i]) * gain >> GAIN_BITS
+        wave[2 * point + 1] = usual[i] * gain >> GAIN_BITS
 
 
 @compiled
@@ -160,21 +185,13 @@ def is_rival(features: np.void) -> bool:
     )
 
 
-@compiled
-def decide(features: NDArray[np.int16], family: Record, weights: NDArray[np.int64]) -> Label:
-    """``weights`` has a row for V and one for S, each with its bias last."""
-    v_score, s_score = weights[0, -1] + family[Field.V_BIAS], weights[1, -1] + family[Field.S_BIAS]
-    for i, feature in enumerate(features):
-        v_score += feature * weights[0, i] >> GAIN_BITS
-        s_score += feature * weights[1, i] >> GAIN_BITS
-    if family[Field.ENROLLED] == 1 + Label.Q.value:
-        return Label.Q
-    if np.int16(v_score) >= 0:
-        return Label.V
-    return Label.S if np.int16(s_score) >= 0 else Label.N
-
-
-def weight_rows() -> NDArray[np.int64]:
-    """The contract's weights, as ``decide`` takes them."""
-    rows = c.weights().values()
-    return np.array([[row.get(name, 0) for name in (*FEATURES, "bias")] for row in rows])
+def decide(scores: NDArray[np.int16], leanings: NDArray[np.void]) -> NDArray[np.uint8]:
+    """The label of each beat, from its row of the network's scores and its ``LEANING``."""
+    v, s, noise, _ = (scores // (ONE // c.LOGIT)).T
+    reasons = [
+        (leanings["is_q"], Label.Q),
+        (v + leanings["v_bias"] >= 0, Label.V),
+        (s + leanings["s_bias"] >= 0, Label.S),
+        ((noise >= 0) | leanings["is_lost"], Label.Q),
+    ]
+    return np.select(*zip(*reasons, strict=True), Label.N).astype(np.uint8)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from beatwarp.model.contract import frames
 from beatwarp.model.contract.config import GAP, Config
 from beatwarp.model.contract.frames import Kind
-from beatwarp.model.contract.messages import EVENT_INFO
+from beatwarp.model.contract.messages import EVENT_INFO, PROMPT_INFO
 from beatwarp.model.contract.registers import (
     LINK_BASE,
     LINK_READABLE,
@@ -25,12 +25,13 @@ from beatwarp.model.contract.registers import (
 from beatwarp.model.framing import decode, encode
 
 WORD = 0xFFFF
+Entry = tuple[int, int, int, int]
 
 
 class Core(Protocol):
     """What the link needs of ``Chip``."""
 
-    def process(self, words: NDArray[np.int16]) -> NDArray[np.void]: ...
+    def entries(self, words: NDArray[np.int16], prompts: bool) -> NDArray[np.uint16]: ...
     def read(self, address: int) -> int: ...
     def write(self, address: int, value: int) -> None: ...
 
@@ -51,7 +52,7 @@ class Link:
         self.core = self._new_core()
         self.registers = {register.name: 0 for register in LINK_REGISTERS} | asdict(self._config)
         self.registers |= {"version": PROTOCOL_VERSION, "control": control}
-        self._queue: deque[tuple[int, int, int, int]] = deque()
+        self._queue: deque[Entry] = deque()
         self._offered = 0
         self._after_loss = False
 
@@ -129,28 +130,34 @@ class Link:
         if not len(words):
             return
         is_raw = self.registers["control"] & Control.RAW
+        wants_prompts = bool(self.registers["control"] & Control.PROMPT)
         time = self.registers["time_high"] << 16 | self.registers["time_low"]
         for part in words.reshape(-1, 1) if is_raw else [words]:
-            if is_raw and len(self._queue) < frames.RAW_ENTRIES:
-                self._queue.append(_entry(time, int(part[0]), frames.RAW_INFO))
-            elif is_raw:
-                self._count("lost_raw")
+            if is_raw:
+                self._queue_extra(_entry(time, int(part[0]), frames.RAW_INFO))
             time += len(part)
-            for event in self.core.process(part):
-                self._queue_beat(event)
+            for low, high, distance, info in self.core.entries(part, wants_prompts).tolist():
+                queue = self._queue_extra if info & PROMPT_INFO else self._queue_beat
+                queue((low, high, distance, info))
         low, high, *_ = _entry(time, 0, 0)
         self.registers |= {"time_low": low, "time_high": high, "queued": len(self._queue)}
         self.registers["lead_off"] = int(words[-1] == GAP)
 
-    def _queue_beat(self, event: np.void) -> None:
-        info = sum(int(event[name]) << lowest for name, (lowest, _) in EVENT_INFO.items())
+    def _queue_extra(self, entry: Entry) -> None:
+        if len(self._queue) < frames.RAW_ENTRIES:
+            self._queue.append(entry)
+        else:
+            self._count("lost_raw")
+
+    def _queue_beat(self, entry: Entry) -> None:
+        low, high, distance, info = entry
         # No RR interval that the host can see ends at the first beat after lost ones.
         info |= self._after_loss << EVENT_INFO["after_gap"][0]
         self._after_loss = len(self._queue) == frames.QUEUE_ENTRIES
         if self._after_loss:
             self._count("lost_events")
         else:
-            self._queue.append(_entry(int(event["sample"]), int(event["distance"]), info))
+            self._queue.append((low, high, distance, info))
 
     def _read(self, address: int) -> int:
         if address < LINK_BASE:
@@ -164,5 +171,5 @@ class Link:
         self.registers[name] = (self.registers[name] + 1) & WORD
 
 
-def _entry(time: int, value: int, info: int) -> tuple[int, int, int, int]:
+def _entry(time: int, value: int, info: int) -> Entry:
     return time & WORD, time >> 16 & WORD, value & WORD, info

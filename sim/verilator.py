@@ -11,9 +11,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from beatwarp.cache import cached
+from beatwarp.cache import cached, digest
 from beatwarp.errors import BeatwarpError
-from beatwarp.hw.verilog import digest
 
 _OLDEST = (5, 6)
 _OLDEST_FOR_COCOTB = (5, 36)

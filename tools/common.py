@@ -30,3 +30,10 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     for line in table_lines(header, rows):
         print(line, flush=True)
     print()
+
+
+def strip_classes(*, scored: bool) -> dict[str, str]:
+    """The experts' class of each hand-held strip that only scores, or of each that may train."""
+    lines = (DATA / "challenge-2017" / "REFERENCE.csv").read_text().split()
+    pairs = (line.split(",") for line in lines)
+    return {name: rhythm for name, rhythm in pairs if (name >= "A02401") == scored}

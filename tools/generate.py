@@ -55,7 +55,12 @@ def header() -> str:
         ("Bits of the control register", "CONTROL_", registers.Control.__members__),
         ("The selected slot", "", _some(bank, "FAMILY_ADDRESS", "TEMPLATE_ADDRESS")),
         ("Word positions from BW_FAMILY_ADDRESS", "FAMILY_", _places(FAMILY_FIELDS)),
-        ("The queue", "", _some(frames, "QUEUE_ENTRIES", "RAW_ENTRIES", "RAW_INFO")),
+        (
+            "The queue",
+            "",
+            _some(frames, "QUEUE_ENTRIES", "RAW_ENTRIES", "RAW_INFO")
+            | _some(messages, "PROMPT_INFO"),
+        ),
         ("Word positions in an entry", "EVENT_", _places(messages.EVENT_WORDS)),
         ("Fields of an event's info word: (info >> SHIFT) & MASK", "INFO_", info),
         ("Labels", "LABEL_", messages.Label.__members__),
@@ -144,6 +149,8 @@ The label is {labels}.
 If `info` is 0x{frames.RAW_INFO:04X}, the entry is a raw sample: it stands in the place of \
 `distance`, signed,
 and is {config.GAP} if missing.
+If `info` has both bits of 0x{messages.PROMPT_INFO:04X} set, it is a prompt label.
+Its beat comes again later.
 """
 
 

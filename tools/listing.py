@@ -11,7 +11,7 @@ from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
 
 PROGRAMS = {
-    "detector": detector_program,
+    "detector": lambda: detector_program(Config()),
     "bank": lambda: Bank(Config(), Settings()).program,
     "link": lambda: link_program(Config()),
 }

@@ -57,3 +57,11 @@ def fit(
 
 def arrays_of(network: torch.nn.Module) -> dict[str, NDArray[Any]]:
     return {name: values.detach().numpy() for name, values in network.state_dict().items()}
+
+
+def label_loss(scores: torch.Tensor, targets: torch.Tensor) -> torch.Tensor:
+    """Against ``Scene.targets``. V and S count most, and what is unknown not at all."""
+    weights = torch.tensor([2, 2, 0.7, 0.3]) * ~targets.isnan()
+    return torch.nn.functional.binary_cross_entropy_with_logits(
+        scores, targets.nan_to_num(), weights
+    )

@@ -29,18 +29,24 @@ def stream(
     model: Chip,
     backend: Backend | None = None,
     progress: Callable[[int, int], None] | None = None,
-) -> NDArray[np.void]:
-    """The events of a whole recording. ``progress`` gets the samples done and their total."""
+    prompt: bool = False,
+) -> tuple[NDArray[np.void], NDArray[np.void]]:
+    """The events of a whole recording, and with ``prompt`` the model's prompt labels.
+
+    ``progress`` gets the samples done and their total.
+    """
     size = backend.chunk_samples if backend else CHUNK_SAMPLES
-    parts, beats, done = [], 0, 0
+    events, prompts, beats, done = [], [], 0, 0
     for chunk in chunks(words, model.config, size):
-        parts.append(model.process(chunk))
+        stages = model.trace(chunk, prompt)
+        events.append(stages.events[~stages.detections["is_prompt"]])
+        prompts.append(stages.prompts)
         if backend:
-            compare(backend.process(chunk), parts[-1], backend.name, beats)
-        beats, done = beats + len(parts[-1]), done + len(chunk)
+            compare(backend.process(chunk), events[-1], backend.name, beats)
+        beats, done = beats + len(events[-1]), done + len(chunk)
         if progress and done <= len(words):
             progress(done, len(words))
-    return np.concatenate(parts)
+    return np.concatenate(events), np.concatenate(prompts)
 
 
 def compare(found: NDArray[np.void], wanted: NDArray[np.void], name: str, first: int = 0) -> None:

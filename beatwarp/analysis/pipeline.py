@@ -4,7 +4,8 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from beatwarp.analysis.backends import Backend, stream
 from beatwarp.bank_file import StoredBank
@@ -12,11 +13,13 @@ from beatwarp.beats import LETTERS, Analysis, Beats
 from beatwarp.configuration import check_chip
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.messages import Label
 from beatwarp.model.contract.settings import Settings
-from beatwarp.recordings import Recording, chip_samples
+from beatwarp.recordings import ChipSignal, Recording, chip_samples
 from beatwarp.recordings.conversion import ecg_samples
 from beatwarp.rhythm import find_rhythms, relabelled, rhythm_column
-from beatwarp.second_look import FamilyLabels, second_look
+from beatwarp.second_look import FamilyLabels, Verdict, second_look
+from beatwarp.second_look.sightings import UNSEEN, follows_gap
 
 
 def analyse(
@@ -49,8 +52,12 @@ def analyse_recording(
     labels: FamilyLabels | None = None,
     backend: Backend | None = None,
     progress: Callable[[int, int], None] | None = None,
+    prompt: bool = False,
 ) -> Analysis:
-    """The model always runs. A ``backend`` runs beside it, and must give the same events."""
+    """The model always runs. A ``backend`` runs beside it, and must give the same events.
+
+    With ``prompt``, the result also has the chip's prompt labels.
+    """
     config, settings = config or Config(), settings or Settings()
     check_chip(config, settings)
     signal, model = ecg_samples(recording), Chip(config, settings)
@@ -58,26 +65,54 @@ def analyse_recording(
         model.write(address, value)
         if backend:
             backend.write(address, value)
-    events = stream(signal.words, model, backend, progress)
+    sent, prompts = stream(signal.words, model, backend, progress, prompt)
 
     examples = bank.examples if bank else None
     others = (chip_samples(lead).words for lead in recording.other_leads())
-    verdict = second_look(events, signal.words, examples=examples, other_leads=others)
-    centres = events["sample"]
-    rhythms = find_rhythms(signal.words, centres, verdict.label, events["after_gap"])
+    verdict = second_look(sent, signal.words, examples=examples, other_leads=others)
+    centres, is_beat = verdict.sample, verdict.is_beat
+    true_beats = centres[is_beat], verdict.label[is_beat], verdict.after_gap[is_beat]
+    rhythms = find_rhythms(signal.words, *true_beats)
     family, label = relabelled(rhythms, centres, verdict.family, verdict.label)
-    samples = signal.input_sample(centres)
+    samples, notes = signal.input_sample(centres), list(labels.notes if labels else ())
+    if labels and labels.named:
+        label, lost = labels.apply_by_name(samples, recording.fs / signal.time_scale, label)
+        notes += lost
+        is_beat = is_beat | (label != Label.Q)  # the user has the last word
+    elif labels:
+        label = np.where(is_beat, labels.apply(family, label), label)
+
+    events = _events_by_row(sent, verdict, config)
+    events["after_gap"][is_beat] = follows_gap(centres[is_beat], signal.words)
     beats = Beats(
         sample=samples,
         time_s=samples / recording.fs,
         live_label=LETTERS[events["label"]],
-        label=LETTERS[labels.apply(family, label) if labels else label],
+        label=LETTERS[label],
         family=family,
         distance=events["distance"].copy(),
+        found_by=np.select([verdict.event == UNSEEN, is_beat], ["host", "both"], "chip"),
         rhythm=rhythm_column(rhythms, centres),
     )
     counted: dict[str, Any] = {"backend": "model"}
     if backend:
         # `stream` has raised at the first mismatch, if there was one.
         counted = {"backend": backend.name, "mismatches": 0, **backend.figures()}
-    return Analysis(beats, events, signal, recording, config, settings, bank, counted, rhythms)
+    found = rhythms, tuple(notes), _prompt_columns(prompts, signal) if prompt else None
+    return Analysis(beats, events, signal, recording, config, settings, bank, counted, *found)
+
+
+def _events_by_row(sent: NDArray[np.void], verdict: Verdict, config: Config) -> NDArray[np.void]:
+    missed = np.zeros(1, sent.dtype)
+    missed["label"], missed["stray"], missed["distance"] = Label.Q, True, config.distance_max
+    events = np.append(sent, missed)[verdict.event]  # UNSEEN indexes the last
+    events["sample"] = verdict.sample
+    return events
+
+
+def _prompt_columns(prompts: NDArray[np.void], signal: ChipSignal) -> dict[str, NDArray[Any]]:
+    return {
+        "sample": signal.input_sample(prompts["sample"]),
+        "label": LETTERS[prompts["label"]],
+        "delay_s": (prompts["delay"] / signal.hz).round(4),
+    }

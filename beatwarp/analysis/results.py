@@ -1,5 +1,6 @@
 """The files of ``beatwarp run``."""
 
+import shutil
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -14,6 +15,7 @@ from beatwarp.output import results_folder, write_annotations, write_csv, write_
 from beatwarp.output.annotations import ANNOTATOR, rhythm_marks
 from beatwarp.recordings import ChipSignal
 from beatwarp.rhythm import rhythm_figures
+from beatwarp.second_look.numbering import BEATS, KEPT_BEATS, is_of_first_release
 
 if TYPE_CHECKING:
     from beatwarp.waves import Waves
@@ -31,6 +33,7 @@ def write_results(analysis: Analysis, out: str | Path) -> dict[str, Any]:
     beats, recording = analysis.beats, analysis.recording
     screening = screen(analysis)
     waves, notes = _waves(analysis)
+    notes += analysis.warnings
     if (scale := analysis.signal.time_scale) != 1:
         notes.append(
             f"Episodes were judged as for a human heart {scale:g} times slower, which is untested "
@@ -41,9 +44,14 @@ def write_results(analysis: Analysis, out: str | Path) -> dict[str, Any]:
     summary = summarise(analysis) | rhythm.summary()
     summary |= {"noisy_s": screening.summary(recording.fs)["noisy_s"], "warnings": warnings}
     with results_folder(out) as draft:
-        write_csv(draft / "beats.csv", beats | {"time_s": beats.time_s.round(6)})
+        if is_of_first_release(Path(out, BEATS)):
+            # Labels files of that release name its families, and need it to find their beats.
+            shutil.copyfile(Path(out, BEATS), draft / KEPT_BEATS)
+        if analysis.prompts:
+            write_csv(draft / "prompt.csv", analysis.prompts)
+        write_csv(draft / BEATS, beats | {"time_s": beats.time_s.round(6)})
         write_csv(draft / "episodes.csv", episode_columns(rhythm.episodes, analysis.signal))
-        _write_marks(draft / f"{recording.name}.{ANNOTATOR}", analysis)
+        _write_marks(draft / f"{recording.name}.{ANNOTATOR}", analysis.accepted())
         write_json(draft / "summary.json", summary)
         write_report(analysis, draft / REPORT, screening=screening, waves=waves, notes=notes)
     return summary
@@ -104,6 +112,7 @@ def summarise(analysis: Analysis) -> dict[str, Any]:
         "beats": len(beats.sample),
         "labels": {str(x): int(np.sum(beats.label == x)) for x in LETTERS},
         "live_labels": {str(x): int(np.sum(beats.live_label == x)) for x in LETTERS},
+        "found_by": {x: int(np.sum(beats.found_by == x)) for x in ("both", "chip", "host")},
         "families": len(np.unique(beats.family[beats.family >= 0])),
         **analysis.backend,
         "config": asdict(analysis.config),

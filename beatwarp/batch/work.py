@@ -68,7 +68,7 @@ def _analyse(job: Job) -> Outcome:
     with TemporaryDirectory() as folder:
         summary = write_results(analysis, folder)
         files = {path.name: path.read_bytes() for path in Path(folder).iterdir()}
-    rr_s = np.diff(analysis.beats.time_s)
+    rr_s = np.diff(analysis.beats.time_s[analysis.is_beat])
     row = {
         "status": "ok",
         "lead": recording.lead,

@@ -28,6 +28,8 @@ class Beats(dict[str, NDArray[Any]]):
     family: NDArray[np.int32]
     distance: NDArray[np.int32]
     """To the nearest template, in the chip's counts."""
+    found_by: NDArray[np.str_]
+    """Is "both", "host" if the chip missed the beat, or "chip" if the second look rejects it."""
     rhythm: NDArray[np.str_]
     """``af`` in atrial fibrillation, ``vf`` in ventricular fibrillation or flutter, or empty."""
 

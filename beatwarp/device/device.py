@@ -1,6 +1,6 @@
 """The driver."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import fields
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from beatwarp.errors import BeatwarpError
 from beatwarp.model.contract import frames
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.frames import MAX_ENTRIES, MAX_WORDS, Kind
-from beatwarp.model.contract.messages import EVENT_WORDS, events_from_words
+from beatwarp.model.contract.messages import EVENT_WORDS, PROMPT_INFO, Label, events_from_words
 from beatwarp.model.contract.registers import CONFIG_REGISTERS, PROTOCOL_VERSION, Control
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.framing import Port, decode, encode
@@ -45,6 +45,9 @@ class Device:
     ----------
     config
         What the chip was built with.
+    on_prompt
+        Is called with the sample and the letter of each prompt label that is fetched. The chip
+        queues them once ``control`` has bit 2 set.
     status
         The link's registers, as of the last reply.
     time
@@ -54,6 +57,7 @@ class Device:
     """
 
     def __init__(self, port: Port) -> None:
+        self.on_prompt: Callable[[int, str], object] = lambda sample, label: None
         self.port, self.status, self.time = port, dict[str, int](), 0
         self.faults = dict.fromkeys((*_COUNTERS, "retries"), 0)
         self._sequence, self._session, self._pending = 0, 0, b""
@@ -158,7 +162,7 @@ class Device:
         """
         entries = self._take()
         left = self._unseen
-        while len(entries.events) or len(entries.raw):
+        while self._last_taken:
             yield entries
             count = min(left, MAX_ENTRIES)
             entries, left = self._take(count), left - count
@@ -185,13 +189,16 @@ class Device:
     def _take(self, most: int = MAX_ENTRIES) -> Entries:
         words = np.array(self._ask(Kind.EVENTS, self._next, most), np.uint16)
         rows = words.reshape(-1, len(EVENT_WORDS))
-        self._next = (self._next + len(rows)) % WORD
+        self._next, self._last_taken = (self._next + len(rows)) % WORD, len(rows)
         entries = events_from_words(rows)
         entries["sample"] = self.time - (self.time - entries["sample"]) % _TIME_WRAP
-        is_raw = rows[:, EVENT_WORDS.index("info")] == frames.RAW_INFO
+        info = rows[:, EVENT_WORDS.index("info")]
+        is_raw, is_prompt = info == frames.RAW_INFO, info & PROMPT_INFO == PROMPT_INFO
+        for prompt in entries[is_prompt]:
+            self.on_prompt(int(prompt["sample"]), Label(prompt["label"]).name)
         raw = np.zeros(is_raw.sum(), RAW_SAMPLE)
         raw["sample"], raw["value"] = entries["sample"][is_raw], entries["distance"][is_raw]
-        return Entries(entries[~is_raw], raw)
+        return Entries(entries[~is_raw & ~is_prompt], raw)
 
     def _ask(
         self, kind: Kind, address: int, count: int = 0, payload: Sequence[int] = ()

@@ -28,13 +28,14 @@ def watch(
     say: Callable[[str], None],
     is_over: Callable[[], bool],
     *,
-    raw: bool = False,
+    control: Control,
 ) -> None:
     """Begins with the beats that the chip has queued. However it ends, ``log`` is finished."""
     began = datetime.now(UTC) - timedelta(seconds=device.time / SAMPLE_RATE_HZ)
     news, is_complete = _News(device), False
+    device.on_prompt = lambda sample, label: log.add_prompt(sample, label, device.time - sample)
     try:
-        device.set(control=Control.RAW if raw else 0, wake_level=MAX_ENTRIES if raw else 1)
+        device.set(control=control, wake_level=MAX_ENTRIES if control == Control.RAW else 1)
         while True:
             is_last = is_over()
             for entries in device.collect():

@@ -19,7 +19,14 @@ from beatwarp.output.annotations import ANNOTATOR
 FORMAT = "beatwarp-live"
 VERSION = 1
 
-_RESULTS = ("beats.csv", "raw.csv", "summary.json", "report.html", "bank-learned.json")
+_RESULTS = (
+    "beats.csv",
+    "raw.csv",
+    "prompt.csv",
+    "summary.json",
+    "report.html",
+    "bank-learned.json",
+)
 
 
 class Beat(NamedTuple):
@@ -70,6 +77,11 @@ class Log:
         rows = [(round(at / self._fs, 6), "" if x == GAP else x) for at, x in raw.tolist()]
         if rows:
             _append(self.out / "raw.csv", ("time_s", "ecg"), rows)
+
+    def add_prompt(self, sample: int, label: str, delay: int) -> None:
+        """``delay`` is the samples from the R wave until the host had the label."""
+        row = sample, label, round(delay / self._fs, 4)
+        _append(self.out / "prompt.csv", ("sample", "label", "delay_s"), [row])
 
     def finish(self, **facts: Any) -> None:
         """Writes the annotation file and ``summary.json``."""

@@ -36,9 +36,13 @@ def enrol(
     words = signal.words[: last + 2 * SAMPLE_RATE_HZ]
     chip, tally = Chip(config, settings), np.zeros((config.slots, len(_LABELS)), np.int64)
     missed_v, parts = np.zeros(config.slots, np.int64), []
+
+    def classes_at(indices: NDArray[np.int64]) -> NDArray[np.str_]:
+        return true_classes(reference, signal.input_sample(indices))
+
     for chunk in chunks(words, config, _CHUNK_SAMPLES):
         events = chip.process(chunk)
-        classes = true_classes(reference, signal.input_sample(events["sample"]))
+        classes = classes_at(events["sample"])
         _count(tally, missed_v, events, classes)
         _protect(chip, tally)
         parts.append(events)
@@ -51,9 +55,8 @@ def enrol(
     learned, kept = StoredBank.from_chip(chip.read, chip.write, config), _worth_keeping(tally)
     families = [_labelled(learned.families[slot], tally[slot], missed_v[slot]) for slot in kept]
     dominant = int(np.argmax(tally[kept, Label.N] + tally[kept, Label.S]))
-    events = np.concatenate(parts)
-    classes = true_classes(reference, signal.input_sample(events["sample"]))
-    return StoredBank(config, families, dominant, examples_of(events, words, classes))
+    examples = examples_of(np.concatenate(parts), words, classes_at)
+    return StoredBank(config, families, dominant, examples)
 
 
 def _count(

@@ -16,7 +16,7 @@ from beatwarp.report.matches import pack_matches
 from beatwarp.report.packing import pack
 from beatwarp.rhythm import RhythmFigures, rhythm_figures
 from beatwarp.screening import Screening
-from beatwarp.second_look import labels_file
+from beatwarp.second_look import user_labels
 
 if TYPE_CHECKING:
     from beatwarp.beats import Analysis
@@ -39,7 +39,7 @@ def content(
         "version": VERSION,
         "beatwarp": version("beatwarp"),
         "backend": analysis.backend["backend"],
-        "labels_file": {"format": labels_file.FORMAT, "version": labels_file.VERSION},
+        "labels_file": {"format": user_labels.FORMAT, "version": user_labels.VERSION},
         "recording": {
             "name": recording.name,
             "lead": recording.lead,
@@ -71,6 +71,7 @@ def _beats(analysis: "Analysis", screening: Screening, rhythm: RhythmFigures) ->
         "live_label": pack(label_numbers(beats.live_label)),
         "family": pack(beats.family),
         "distance": pack(beats.distance),
+        "rejected": pack(~analysis.is_beat),
         "founded": pack(analysis.events["founded"]),
         "stray": pack(analysis.events["stray"]),
         "noisy": pack(screening.noisy),

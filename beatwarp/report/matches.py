@@ -25,7 +25,9 @@ KEPT_SAMPLES = 6000 * 96
 def pack_matches(analysis: "Analysis", wanted: Sequence[int]) -> dict[str, Any]:
     """For each kept beat, rows of ``beat_samples``. The ``wanted`` beats are kept first."""
     config, words = analysis.config, analysis.signal.words
-    kept = _choose(analysis.beats.label, wanted, KEPT_SAMPLES // config.beat_samples)
+    seen = np.flatnonzero(analysis.beats.found_by != "host")
+    wanted_events = np.searchsorted(seen, np.compress(np.isin(wanted, seen), wanted)).tolist()
+    kept = _choose(analysis.beats.label[seen], wanted_events, KEPT_SAMPLES // config.beat_samples)
     chip = Chip(config, analysis.settings)
     chip.bank = bank = _WatchedBank(config, analysis.settings, kept)
     for address, value in analysis.bank.writes() if analysis.bank else ():
@@ -42,7 +44,7 @@ def pack_matches(analysis: "Analysis", wanted: Sequence[int]) -> dict[str, Any]:
         "unit": config.unit,
         "ceiling": config.distance_max,
         "registers": analysis.settings.registers(config),
-        "beat": pack(kept),
+        "beat": pack(seen[kept]),
         "query": pack(query),
         "entropy": pack(entropy / (1 << ENTROPY_FRACTION_BITS), 1 / 32),
         "radii": pack(radii),

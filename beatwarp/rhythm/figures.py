@@ -1,6 +1,6 @@
 """Episodes, heart rate and its variability, from the final labels and with noise left out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -61,9 +61,15 @@ class RhythmFigures:
 
 def rhythm_figures(analysis: Analysis, noisy: NDArray[np.bool_]) -> RhythmFigures:
     """A ``noisy`` beat counts as Q."""
-    labels = np.where(noisy, Label.Q, label_numbers(analysis.beats.label))
-    events = analysis.events
-    return figures(analysis.signal, analysis.rhythms, events["sample"], labels, events["after_gap"])
+    kept = analysis.is_beat
+    labels = np.where(noisy, Label.Q, label_numbers(analysis.beats.label))[kept]
+    events = analysis.events[kept]
+    found = figures(
+        analysis.signal, analysis.rhythms, events["sample"], labels, events["after_gap"]
+    )
+    return replace(
+        found, rr_s=analysis.spread(found.rr_s), rate_bpm=analysis.spread(found.rate_bpm)
+    )
 
 
 def figures(

@@ -64,7 +64,7 @@ class Screening:
 
 
 def screen(analysis: "Analysis", threshold: float | None = None) -> Screening:
-    """Screens the beats that the chip found. ``threshold`` replaces the shipped one."""
+    """Screens each row of the analysis. ``threshold`` replaces the shipped one."""
     threshold = checked_threshold(threshold)
     signal, events = analysis.signal, analysis.events
     centres, samples = events["sample"], len(signal.words)
@@ -73,6 +73,8 @@ def screen(analysis: "Analysis", threshold: float | None = None) -> Screening:
     reference, fluctuation = fluctuation_ratio(mee, FLAG_RULE.reference_beats)
     quality = beat_quality(signal.words, events, mee, analysis.config)
     stretches = noisy_stretches(centres, quality < NOISY_BELOW, samples)
+    kept = analysis.is_beat
+    scale = threshold_scale(centres[kept], events["after_gap"][kept], fluctuation[kept], FLAG_RULE)
     input_end = signal.first_sample + signal.input_samples
     return Screening(
         sample=analysis.beats.sample,
@@ -81,7 +83,7 @@ def screen(analysis: "Analysis", threshold: float | None = None) -> Screening:
         wavelet_entropy=measured.wavelet_absolute,
         reference=reference,
         fluctuation=fluctuation,
-        threshold_scale=threshold_scale(centres, events["after_gap"], fluctuation, FLAG_RULE),
+        threshold_scale=analysis.spread(scale, 1),
         quality=quality,
         threshold=threshold,
         recording_quality=recording_quality(centres, quality, samples),

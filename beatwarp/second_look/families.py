@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from beatwarp.model.contract.messages import Label
 from beatwarp.second_look.groups import Indices, sums
-from beatwarp.second_look.shapes import Floats, products, unit
+from beatwarp.second_look.layers import Floats
+from beatwarp.second_look.shapes import unit
 
 MERGE_COST = 0.1
 """Two families are one while their distance, times the root of the smaller's size, is below it."""
@@ -47,7 +48,7 @@ def _join(totals: Floats, counts: NDArray[np.number]) -> Indices:
     """Joins the cheapest pair until none is cheap enough. Numbers what is left from 0."""
     joined, left = np.arange(len(totals)), np.ones(len(totals), bool)
     centres, weights = unit(totals), np.sqrt(counts.clip(max=_LARGE))
-    costs = (1 - products(centres, centres)) * np.minimum.outer(weights, weights)
+    costs = (1 - centres @ centres.T) * np.minimum.outer(weights, weights)
     np.fill_diagonal(costs, np.inf)
     for remaining in range(len(totals), 1, -1):
         kept, gone = divmod(int(costs.argmin()), len(costs))
@@ -57,7 +58,7 @@ def _join(totals: Floats, counts: NDArray[np.number]) -> Indices:
         totals[kept] += totals[gone]
         counts[kept] += counts[gone]
         centres[kept], weights[kept] = unit(totals[kept, None]), min(counts[kept], _LARGE) ** 0.5
-        row = (1 - products(centres[kept, None], centres)[0]) * np.minimum(weights, weights[kept])
+        row = (1 - centres @ centres[kept]) * np.minimum(weights, weights[kept])
         costs[kept] = costs[:, kept] = np.where(left, row, np.inf)
         costs[gone] = costs[:, gone] = costs[kept, kept] = np.inf
     return (np.cumsum(left) - 1)[joined]

@@ -2,9 +2,11 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csc_array
 
 from beatwarp.compiled import compiled
-from beatwarp.second_look.shapes import Floats, products, unit
+from beatwarp.second_look.layers import Floats
+from beatwarp.second_look.shapes import unit
 
 Indices = NDArray[np.intp]
 
@@ -26,8 +28,12 @@ def chip_families(events: NDArray[np.void]) -> Indices:
 
 
 def group(outlines: Floats, seeds: Indices) -> Indices:
-    """The group of each unit outline. ``seeds`` is a first sorting, to be merged and mended."""
-    sizes = np.bincount(seeds)
+    """The group of each unit outline.
+
+    ``seeds`` is a first sorting, to be merged and mended. It is negative for a beat left out.
+    """
+    numbers, seeds, sizes = np.unique(seeds, return_inverse=True, return_counts=True)
+    sizes[numbers < 0] = 0
     largest = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes >= 3)]
     centres = leaders(unit(sums(outlines, seeds))[largest], outlines[:0], MERGE_DISTANCE)
     groups = nearest(outlines, leaders(outlines, centres, FOUND_DISTANCE))
@@ -38,7 +44,7 @@ def group(outlines: Floats, seeds: Indices) -> Indices:
 
 def nearest(rows: Floats, centres: Floats) -> Indices:
     """Numbers only the centres that are nearest to some row."""
-    chosen = products(rows, centres).argmax(axis=1)
+    chosen = (rows @ centres.T).argmax(axis=1)
     return (np.cumsum(np.bincount(chosen) > 0) - 1)[chosen]
 
 
@@ -64,19 +70,12 @@ def leaders(rows: Floats, given: Floats, distance: float) -> Floats:
 
 
 def sums(rows: Floats, groups: Indices) -> Floats:
-    totals = np.zeros((groups.max() + 1, rows.shape[1]), np.float32)
-    _add(rows, groups, totals)
-    return totals
+    """A row for each group."""
+    starts = np.arange(len(groups) + 1)  # each beat's column has one entry
+    return csc_array((np.ones(len(groups), np.float32), groups, starts)) @ rows
 
 
-@compiled
-def _add(rows: Floats, groups: Indices, totals: Floats) -> None:
-    for i in range(len(rows)):
-        for k in range(rows.shape[1]):
-            totals[groups[i], k] += rows[i, k]
-
-
-def pooled(values: NDArray[np.floating], groups: Indices) -> Floats:
-    """For each beat, the mean value of its group."""
-    means = np.bincount(groups, values) / np.maximum(np.bincount(groups), 1)
-    return means.astype(np.float32)[groups]
+def pooled(rows: Floats, groups: Indices) -> Floats:
+    """For each beat, the mean row of its group."""
+    sizes = np.maximum(np.bincount(groups), 1).astype(np.float32)
+    return (sums(rows, groups) / sizes[:, None])[groups]

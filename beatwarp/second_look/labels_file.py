@@ -1,63 +1,69 @@
-"""A user's own label for each family, as the report saves it or as a plain table."""
+"""Reads a user's own labels, as the report saves them or as a plain table."""
 
 import csv
 import json
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from beatwarp.errors import BeatwarpError
 from beatwarp.model.contract.messages import Label
+from beatwarp.second_look.numbering import with_beats_named
+from beatwarp.second_look.user_labels import FORMAT, VERSION, FamilyLabels, NamedBeats
 from beatwarp.stored import parse_document, read_text
 
-FORMAT = "beatwarp-labels"
-VERSION = 1
 
+def load_labels(path: str | PathLike[str], *, results: str | Path | None = None) -> FamilyLabels:
+    """Reads the report's JSON, or a CSV table with the columns ``family`` and ``label``.
 
-@dataclass(frozen=True)
-class FamilyLabels:
-    """The labels of a file. Families that it leaves out keep theirs."""
-
-    labels: Mapping[int, Label]
-    source: str = "The labels file"
-    beats: int | None = None
-    """How many beats the analysis had that the labels were made for, if known."""
-
-    def apply(self, family: NDArray[np.int32], label: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        """``label`` with the user's choices. Refuses labels made for another analysis."""
-        cure = "use the recording, lead, span and settings that it was made with."
-        if self.beats not in (None, len(family)):
-            raise BeatwarpError(
-                f"{self.source} is for an analysis of {self.beats} beats, "
-                f"and this one has {len(family)}: {cure}"
-            )
-        label = label.copy()
-        for number, chosen in self.labels.items():
-            members = family == number
-            if not members.any():
-                raise BeatwarpError(
-                    f"{self.source} labels family {number}, which this analysis lacks: {cure}"
-                )
-            label[members] = chosen
-        return label
-
-
-def load_labels(path: str | PathLike[str]) -> FamilyLabels:
-    """Reads the report's JSON, or a CSV table with the columns ``family`` and ``label``."""
-    text = read_text(Path(path))
+    A file that names families reaches their beats through the ``beats.csv`` beside it, or else
+    through the one in the folder ``results``.
+    """
+    path, source = Path(path), str(path)
+    text, folders = read_text(path), [path.parent, *([Path(results)] if results else [])]
     if not text.lstrip().startswith(("{", "[")):
-        return FamilyLabels(_checked(_table_rows(text, str(path)), str(path)), str(path))
-    document = parse_document(text, Path(path), FORMAT, VERSION)
+        by_number = FamilyLabels(_checked(_table_rows(text, source), source), source)
+        warning = (
+            f"No beats.csv lies beside {path}, so its numbers were taken for this run's families: "
+            "check them if it was written for another run or release."
+        )
+        return with_beats_named(replace(by_number, notes=(warning,)), path, folders)
+
+    document = parse_document(text, path, FORMAT, VERSION)
     labels, beats = document.get("labels"), document.get("beats")
+    if document["version"] > 1:
+        return FamilyLabels({}, source, named=_named(labels, source))
     if not isinstance(labels, dict) or not isinstance(beats, int | None):
         example = json.dumps({"labels": {"3": "V"}, "beats": 2273})
         raise BeatwarpError(f"{path} is damaged: its entries should look like {example}.")
-    return FamilyLabels(_checked(labels.items(), str(path)), str(path), beats)
+    by_number = FamilyLabels(_checked(labels.items(), source), source, beats)
+    found = with_beats_named(by_number, path, folders)
+    if found.named is None:
+        raise BeatwarpError(
+            f"{path} names families by number, and the numbers change between releases: put the "
+            "beats.csv of the run that it was made from beside it, or in --out."
+        )
+    return found
+
+
+def _named(labels: object, source: str) -> NamedBeats:
+    def is_samples(value: object) -> bool:
+        return isinstance(value, list) and all(type(x) is int and 0 <= x < 1 << 62 for x in value)
+
+    if not isinstance(labels, dict) or not all(
+        name in Label.__members__ and is_samples(value) for name, value in labels.items()
+    ):
+        example = json.dumps({"labels": {"V": [370, 5210], "Q": [981]}})
+        raise BeatwarpError(f"{source} is damaged: its entries should look like {example}.")
+    pairs = {(sample, Label[name]) for name, samples in labels.items() for sample in samples}
+    samples, chosen = np.array(sorted(pairs), np.int64).reshape(-1, 2).T
+    if (twice := samples[1:][np.diff(samples) == 0]).size:
+        raise BeatwarpError(f"{source} gives the beat at sample {twice[0]} two labels: keep one.")
+    return NamedBeats(samples, chosen.astype(np.uint8))
 
 
 def _table_rows(text: str, source: str) -> list[tuple[str, str]]:

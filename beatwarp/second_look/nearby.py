@@ -4,8 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from beatwarp.compiled import compiled
-from beatwarp.second_look.shapes import Floats
+from beatwarp.second_look.layers import Floats
 
 Mask = NDArray[np.bool_]
 
@@ -38,27 +37,10 @@ def median(values: Floats, among: Mask, reach: int) -> Floats:
 
 def mean_of_others(rows: Floats, among: Mask, reach: int) -> Floats:
     """The mean row of the ``reach`` beats of ``among`` to each side, without the beat itself."""
-    means = np.empty_like(rows)
-    _mean_of_others(rows, np.flatnonzero(among if among.any() else ~among), reach, means)
-    return means
-
-
-@compiled(fastmath=True)
-def _mean_of_others(rows: Floats, members: NDArray[np.intp], reach: int, means: Floats) -> None:
-    total = np.zeros(rows.shape[1])
-    first = end = passed = 0
-    for i in range(len(rows)):
-        while end < min(max(passed, reach) + reach + 1, len(members)):
-            for k in range(len(total)):
-                total[k] += rows[members[end], k]
-            end += 1
-        while end - first > 2 * reach + 1:
-            for k in range(len(total)):
-                total[k] -= rows[members[first], k]
-            first += 1
-        is_member = passed < len(members) and members[passed] == i
-        own = int(is_member and end - first > 1)
-        scale = 1 / (end - first - own)
-        for k in range(len(total)):
-            means[i, k] = (total[k] - own * rows[i, k]) * scale
-        passed += is_member
+    among = among if among.any() else ~among
+    members, width = rows[among], min(2 * reach + 1, int(among.sum()))
+    totals = np.cumsum(np.vstack([np.zeros_like(members[:1]), members]), axis=0, dtype=np.float64)
+    firsts = np.clip(np.cumsum(among) - among - reach, 0, len(members) - width)
+    own = (among & (width > 1))[:, None]
+    near = (totals[width:] - totals[:-width]).astype(np.float32)[firsts]
+    return (near - own * rows) / (np.float32(width) - own)

@@ -1,5 +1,6 @@
 """Measures a recording in two passes: one makes the templates, one warps them onto the beats."""
 
+from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -38,6 +39,19 @@ TEACHING_BEATS = 500  # of the user's, evenly spread
 
 def measure(analysis: "Analysis", marks: str | PathLike[str] | GivenMarks | None = None) -> Waves:
     """Marks the waves of every beat. ``marks`` is a file with the user's marks of a few beats."""
+    waves = _measure(analysis.accepted(), marks)
+    absent = {
+        "marks": np.nan,
+        "normal": False,
+        "rr_ms": np.nan,
+        "template": -1,
+        "t_features": np.nan,
+    }
+    rows = {name: analysis.spread(getattr(waves, name), x) for name, x in absent.items()}
+    return replace(waves, sample=analysis.beats.sample, **rows)
+
+
+def _measure(analysis: "Analysis", marks: str | PathLike[str] | GivenMarks | None) -> Waves:
     recording, beats = analysis.recording, analysis.beats
     if isinstance(marks, str | PathLike):
         marks = read_marks(marks, recording)

@@ -147,6 +147,7 @@ bw_entry bw_fetched(const bw_chip *chip, size_t index)
     return (bw_entry){
         .sample = chip->time - (uint32_t)(chip->time - stamp),
         .is_raw = info == BW_RAW_INFO,
+        .is_prompt = (info & BW_PROMPT_INFO) == BW_PROMPT_INFO,
         .value = (int16_t)words[BW_EVENT_DISTANCE],
         .distance = words[BW_EVENT_DISTANCE],
         .slot = (uint8_t)INFO(info, SLOT),

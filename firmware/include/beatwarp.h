@@ -43,7 +43,7 @@ typedef struct {
     bw_frame frame;
 } bw_chip;
 
-/* A beat or, with BW_CONTROL_RAW, a raw sample. */
+/* A beat. With BW_CONTROL_RAW it may be a raw sample, and with BW_CONTROL_PROMPT a prompt label. */
 typedef struct {
     uint64_t sample; /* on the scale of bw_chip.time */
     bool is_raw;
@@ -51,6 +51,7 @@ typedef struct {
     uint16_t distance;
     uint8_t slot, label;
     bool founded, stray, after_gap;
+    bool is_prompt;
 } bw_entry;
 
 /* Fills `chip`. The chip goes on running, with its queue as it was. */

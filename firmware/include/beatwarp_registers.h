@@ -96,6 +96,7 @@
 /* Bits of the control register */
 #define BW_CONTROL_REPLAY 1
 #define BW_CONTROL_RAW 2
+#define BW_CONTROL_PROMPT 4
 
 /* The selected slot */
 #define BW_FAMILY_ADDRESS 32
@@ -117,6 +118,7 @@
 #define BW_QUEUE_ENTRIES 4000
 #define BW_RAW_ENTRIES 3000
 #define BW_RAW_INFO 0x8000u
+#define BW_PROMPT_INFO 0xC000u
 
 /* Word positions in an entry */
 #define BW_EVENT_TIME_LOW 0

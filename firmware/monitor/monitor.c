@@ -95,7 +95,7 @@ static void handle(monitor *self, const bw_entry *beat)
 {
     monitor_session *current = &self->current;
     /* After a power cut the chip offers its last lot again, whose episodes may be in the log. */
-    if (beat->is_raw || beat->sample < self->handled)
+    if (beat->is_raw || beat->is_prompt || beat->sample < self->handled)
         return;
     self->handled = beat->sample + 1;
     rhythm_process(&self->rhythm, beat);

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Const, Module
+from amaranth import Cat, Const, Module, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -33,8 +33,11 @@ class Bank(wiring.Component):
     amplitude : In(stream of ROOT_BITS)
     beat : In(stream of payloads.sample)
     match : In(stream of Match)
+    evidence : Out(stream of signed 16)
+    scores : In(stream of signed 16)
+        To and from the network.
     events : Out(stream of 16)
-        ``EVENT_WORDS``.
+        ``EVENT_WORDS``, for each beat and each prompt that is not Q.
     loads : Out(stream of Load)
         Each sample of a template that a beat or the host has changed.
     commands : In(stream of 16)
@@ -66,6 +69,8 @@ class Bank(wiring.Component):
                 "amplitude": In(stream.Signature(ROOT_BITS)),
                 "beat": In(stream.Signature(payloads.sample(config))),
                 "match": In(stream.Signature(payloads.Match(config))),
+                "evidence": Out(stream.Signature(signed(16))),
+                "scores": In(stream.Signature(signed(16))),
                 "events": Out(stream.Signature(16)),
                 "loads": Out(stream.Signature(payloads.Load(config))),
                 "commands": In(stream.Signature(16)),
@@ -78,7 +83,7 @@ class Bank(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.engine = engine = Engine(self.program)
-        for name in ("timing", "amplitude", "events", "commands", "replies"):
+        for name in ("timing", "amplitude", "evidence", "scores", "events", "commands", "replies"):
             wiring.connect(m, wiring.flipped(getattr(self, name)), getattr(engine, name))
         for name in (*self._wires, "idle"):
             m.d.comb += getattr(self, name).eq(getattr(engine, name))

@@ -8,11 +8,18 @@ from amaranth import signed
 from beatwarp.hw import payloads
 from beatwarp.hw.bank.label import Labeller, scaled, shifted
 from beatwarp.hw.bank.workspace import Record, Workspace
-from beatwarp.hw.engine import Value
+from beatwarp.hw.engine import Condition
 from beatwarp.model.contract import bank as c
 from beatwarp.model.contract.bank import FIELDS, Field
-from beatwarp.model.contract.label import NORMAL_MARGIN, OCTAVE, RIVAL_SHIFT
-from beatwarp.model.contract.messages import EVENT_INFO, TIMING_WORDS, Label
+from beatwarp.model.contract.detector import NOISY
+from beatwarp.model.contract.label import (
+    NOISE_STEP,
+    NORMAL_MARGIN,
+    OCTAVE,
+    RIVAL_SHIFT,
+    WORD_MAX,
+)
+from beatwarp.model.contract.messages import EVENT_INFO, PROMPT_INFO, TIMING_WORDS, Label
 from beatwarp.model.contract.tables import ROOT_BITS
 
 _LABEL, _FOUNDED, _STRAY, _AFTER_GAP = (
@@ -46,41 +53,59 @@ class Beats:
         # The slot that the beat joins or founds, and the one that a new family may take.
         self._slot, self._vacancy = p.variables("slot", "vacancy")
         self._distance, self._credit = p.variables("distance", "credit")
-        # The fate is 0, _FOUNDED or _STRAY. A beat is unjudged if noise made it Q.
-        self._fate, self._is_unjudged = p.variables("fate", "is_unjudged")
+        # The log of the distance over the usual one, and the detector's noise plus the novelty.
+        self._excess, self._noise = p.variables("excess", "all_noise")
+        # The fate is 0, _FOUNDED, _STRAY or PROMPT_INFO. A beat on trial is not counted as a use.
+        self._fate, self._is_on_trial = p.variables("fate", "is_on_trial")
+        self._label, self._is_young = p.variables("label", "is_young")
         # These last from beat to beat.
         self._last_slot, self._novelty = p.variables("last_slot", "novelty")
 
     def process(self) -> None:
-        p = self._p
+        p, labeller = self._p, self._labeller
         self._receive()
-        # The array scans meanwhile, so these add nothing to the latency of a full bank.
+        # The array scans meanwhile, and the network sums up the wave.
         self._find_dominant()
-        self._labeller.measure_shape(self._dominant)
+        labeller.send_wave(self._dominant)
+        p.set(self._credit, c.EARLY_CREDIT)
+        labeller.measure_rhythm(self._timing["rr_before"], self._timing["rr_after"], self._credit)
+        labeller.measure_size(self._dominant)
+        self._measure_noise()
         self._find_vacancy()
         # The event waits for these.
         self._take_match()
         self._find_family()
-        self._send_event()
-        # It does not wait for the learning.
+        labeller.send_features()
+        self._decide_fate()  # while the network works
+        self._decide_label()
+        is_prompt = self._timing["is_prompt"] != 0
+        with p.If(~is_prompt | (self._label != Label.Q)):
+            self._send_event()
+        with p.If(~is_prompt):
+            self._learn()
+
+    def _learn(self) -> None:
         self._learn_the_wearer()
-        with p.If(self._fate != _STRAY):
+        with self._p.If(self._fate != _STRAY):
             self._learn_template()
-            # A family that an unjudged beat founds is on trial: with no uses, it is the next to go.
-            with p.If((self._is_unjudged == 0) | (self.features["is_new"] == 0)):
+            # With no uses, a family on trial is the next to go.
+            with self._p.If(self._is_on_trial == 0):
                 self._count_use()
         self._decay()
 
+    @property
+    def _is_trusted(self) -> Condition:
+        """In noise, only the beat of a well-used family is."""
+        return (self._is_young == 0) | (self._noise < NOISY)
+
     def _receive(self) -> None:
-        """Takes the timing, measures the rhythm by it, and then takes the normalised beat."""
+        """Takes the timing, the amplitude and the normalised beat."""
         p, i, beat, labeller = self._p, self._w.i, self._beat, self._labeller
         timing, samples = p.stream_in("timing"), p.stream_in("beat", signed(15))
         p.set(i, 0)
         with p.Loop(until=i == len(TIMING_WORDS)):
             p.set(self._timing_words[i], timing)
             p.add(i)
-        p.set(self._credit, c.EARLY_CREDIT)
-        labeller.measure_rhythm(self._timing["rr_before"], self._timing["rr_after"], self._credit)
         p.set(beat[Field.SIZE], labeller.log2(p.stream_in("amplitude", ROOT_BITS)))
         p.set(i, 0)
         with p.hot(), p.Loop(until=i == self._w.config.beat_samples):
@@ -94,6 +119,13 @@ class Beats:
         with p.If(self._dominant_slot < self._used):
             p.set(self._has_dominant, 1)
             p.set(self._dominant.address, self._w.address_of(self._dominant_slot))
+
+    def _measure_noise(self) -> None:
+        p, f, noise = self._p, self.features, self._timing["noise"]
+        p.set(f["noise"], noise * NOISE_STEP)
+        p.set(f["novelty"], self._novelty * NOISE_STEP)
+        p.set(f["is_prompt"], self._timing["is_prompt"] * OCTAVE)
+        p.set(self._noise, (noise + self._novelty).at_most(c.NOISE_MAX))
 
     @contextmanager
     def _each_family(self) -> Iterator[Record]:
@@ -136,7 +168,11 @@ class Beats:
         p, f = self._p, self.features
         p.set(f["is_new"], 0)
         p.set(f["repeats"], 0)
-        with p.If((self._used == 0) | (self._distance > self._w.register("family_threshold"))):
+        p.set(self._excess, f["nearest_distance"] - f["usual_distance"])
+        with p.If(self._has_dominant == 0):  # then no distance is usual
+            p.set(self._excess, WORD_MAX)
+        is_beyond = self._distance > self._w.register("family_threshold")
+        with p.If((self._used == 0) | (is_beyond & (self._excess > c.JOIN_MARGIN))):
             p.set(f["is_new"], OCTAVE)
             p.set(self._family.address, self._beat.base)
         with p.Else():
@@ -145,35 +181,19 @@ class Beats:
                 p.set(f["repeats"], OCTAVE)
         self._labeller.measure_family(self._family, self._dominant)
 
-    def _send_event(self) -> None:
-        p, label, events = self._p, self._p.variable("label"), self._p.stream_out("events")
-        self._labeller.decide(self._family, label)
-        self._overrule_in_noise(label)
-        self._decide_fate()
-        info = p.variable("info")
-        p.set(info, label * _LABEL + self._fate + self._slot)
-        with p.If(self._timing["rr_before"] == 0):
-            p.add(info, _AFTER_GAP)
-        for word in (self._timing["time_low"], self._timing["time_high"], self._distance, info):
-            p.set(events, word)
-
-    def _overrule_in_noise(self, label: Value) -> None:
-        """In noise, only a well-used family's beat keeps its label. Novelty counts as noise."""
-        p = self._p
-        noise = (self._timing["noise"] + self._novelty).at_most(c.NOISE_MAX)
-        is_noisy = noise >= self._w.register("noise_threshold")
-        p.set(self._is_unjudged, 0)
-        with p.If((self._family[Field.USES] < c.YOUNG_USES) & is_noisy):
-            p.set(label, Label.Q)
-            p.set(self._is_unjudged, Label.Q)  # anything but 0 will do, and this is loaded
-
     def _decide_fate(self) -> None:
         """A new shape founds a family in the vacancy, or is a stray."""
         p, until_trial = self._p, self._p.variable("until_trial")
-        p.set(self._fate, 0)
-        with p.If(self.features["is_new"] != 0):
+        for word in (self._fate, self._is_on_trial, self._is_young):
+            p.set(word, 0)
+        with p.If(self._family[Field.USES] < c.YOUNG_USES):
+            p.set(self._is_young, 1)
+        with p.If(self._timing["is_prompt"] != 0):
+            p.set(self._fate, PROMPT_INFO - (1 << 16))
+        with p.Elif(self.features["is_new"] != 0):
             # Noise would fill the bank, so only one in TRIAL_BEATS of its beats gets the vacancy.
-            with p.If(self._is_unjudged != 0):
+            with p.If(~self._is_trusted | (self._excess <= c.FOUND_MARGIN)):
+                p.set(self._is_on_trial, 1)
                 with p.If(until_trial == 0):
                     p.set(until_trial, c.TRIAL_BEATS)
                 with p.Else():
@@ -185,10 +205,26 @@ class Beats:
                 p.set(self._slot, self._vacancy)
                 p.set(self._fate, _FOUNDED)
 
+    def _decide_label(self) -> None:
+        """The host can overrule the network with Q: for a family, or for rare shapes in noise."""
+        is_lost = (self.features["is_new"] != 0) & (self._timing["noise"] == c.NOISE_MAX)
+        self._labeller.decide(self._family, is_lost, self._label)
+        is_too_noisy = (self._is_young != 0) & (self._noise >= self._w.register("noise_threshold"))
+        with self._p.If(is_too_noisy | (self._family[Field.ENROLLED] == 1 + Label.Q)):
+            self._p.set(self._label, Label.Q)
+
+    def _send_event(self) -> None:
+        p, info, events = self._p, self._p.variable("info"), self._p.stream_out("events")
+        p.set(info, self._label * _LABEL + self._fate + self._slot)
+        with p.If(self._timing["rr_before"] == 0):
+            p.add(info, _AFTER_GAP)
+        for word in (self._timing["time_low"], self._timing["time_high"], self._distance, info):
+            p.set(events, word)
+
     def _learn_the_wearer(self) -> None:
         """Follows the share of new shapes, the normal beats' usual distance, and the rhythm."""
         p, f = self._p, self.features
-        excess, is_normal = p.variables("excess", "is_normal")
+        excess, is_normal = p.variables("dominant_excess", "is_normal")
         novelty_now = f["is_new"].at_most(c.NOISE_MAX)
         p.add(self._novelty, shifted(novelty_now - self._novelty, c.NOVELTY_SHIFT))
         p.set(f["last_distance"], f["nearest_distance"])
@@ -199,8 +235,7 @@ class Beats:
             p.add(f["usual_distance"], excess >> c.USUAL_SHIFT)
         with p.Elif(excess >= NORMAL_MARGIN):
             p.set(is_normal, 0)
-        with p.If(self._is_unjudged == 0):
-            self._labeller.learn_rhythm(is_normal)
+        self._labeller.learn_rhythm(self._is_trusted, is_normal)
 
     def _learn_template(self) -> None:
         """Writes the family, pulled towards the beat, to its home and to the array.

@@ -1,4 +1,4 @@
-"""The QRS detector: one program for the engine, in the three parts of its model."""
+"""The QRS detector: one program for the engine, in the parts of its model."""
 
 from typing import Any
 
@@ -8,15 +8,16 @@ from amaranth.lib.wiring import In, Out
 
 from beatwarp.hw.detector.judge import Judge
 from beatwarp.hw.detector.peaks import Peaks
+from beatwarp.hw.detector.prompt import Prompter
 from beatwarp.hw.engine import Engine, Program
 from beatwarp.hw.filter import FILTERED
 from beatwarp.model.contract.config import Config
 
-_RAM_WORDS = 256
+_RAM_WORDS = 512
 """Enough for the variables, the queue of peaks and the ring of curvatures."""
 
 
-def detector_program(first_sample: int = 0) -> Program:
+def detector_program(config: Config, first_sample: int = 0) -> Program:
     p = Program(ram_words=_RAM_WORDS, shift_steps=(1,))
     envelopes = p.stream_in("envelopes", 15, rest=True)
     curvatures = p.stream_in("curvatures", 15)
@@ -26,13 +27,16 @@ def detector_program(first_sample: int = 0) -> Program:
     envelope = p.variable("envelope")
     peaks = Peaks(p, now)
     judge = Judge(p, peaks, now_high)
+    prompter = Prompter(p, config, now, judge.bar, judge.sender)
+    prompter.start()
 
     # This runs for every sample. What runs only for a peak is in subroutines.
     with p.hot(), p.Loop():
         p.set(envelope, envelopes)
         peaks.remember(gap, curvatures)
         judge.step()
-        peaks.step(envelope, lowest)
+        prompter.step()
+        peaks.step(envelope, lowest, prompter.consider)
         p.add(now)
         with p.If(now == 0):
             p.add(now_high)
@@ -53,13 +57,13 @@ class Detector(wiring.Component):
     floor : In(10)
         The register ``detector_floor``.
     timing : Out(stream of 16)
-        ``TIMING_WORDS`` for each beat.
+        ``TIMING_WORDS`` for each beat and each prompt.
     centres : Out(stream of 16)
     idle : Out(1)
     """
 
     def __init__(self, config: Config, *, first_sample: int = 0) -> None:
-        self._first_sample = first_sample
+        self._config, self._first_sample = config, first_sample
         super().__init__(
             {
                 "filtered": In(stream.Signature(FILTERED)),
@@ -72,7 +76,7 @@ class Detector(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m, offer = Module(), self.filtered.payload
-        m.submodules.engine = engine = Engine(detector_program(self._first_sample))
+        m.submodules.engine = engine = Engine(detector_program(self._config, self._first_sample))
         wiring.connect(m, engine.timing, wiring.flipped(self.timing))
         wiring.connect(m, engine.centres, wiring.flipped(self.centres))
         # The program reads a sample in parts, and takes it with the last.

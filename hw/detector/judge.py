@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from beatwarp.hw.detector.peaks import Peaks, following
-from beatwarp.hw.detector.release import Release
+from beatwarp.hw.detector.release import Release, Sender
 from beatwarp.hw.engine import Condition, Program, Value
 from beatwarp.model.contract import detector as rule
 from beatwarp.model.contract.timing import LONGEST_RR, LOOK_AHEAD_SAMPLES, WAIT_SAMPLES
@@ -37,7 +37,10 @@ class Judge:
 
         half_noise = self._valleys + self._clutter + rule.NOISE_ZERO - self._level - self._level
         noise = (half_noise << 1).at_least(0).at_most(255)
-        self._release = Release(p, peaks.now, now_high, noise)
+        self.sender = Sender(p, peaks.now, now_high, noise)
+        self._release = Release(p, peaks.now, self.sender)
+        self.bar = self._level + self._clutter
+        """Twice the height halfway between beats and other peaks."""
 
     def step(self) -> None:
         """Runs once for each sample."""

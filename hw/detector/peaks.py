@@ -1,5 +1,7 @@
 """Picks the peaks of the envelope, and queues their measures."""
 
+from collections.abc import Callable
+
 from beatwarp.hw.engine import Program, Value
 from beatwarp.model.contract.detector import DOUBLING
 from beatwarp.model.contract.timing import (
@@ -58,8 +60,11 @@ class Peaks:
             self._p.set(self._gap_since_best, 1)
         self._p.set(self._curvature[self.now & (_RING - 1)], curvature)
 
-    def step(self, value: Value, lowest: Value) -> None:
-        """Takes one sample of the envelope. A peak below ``lowest`` is dropped."""
+    def step(self, value: Value, lowest: Value, consider: Callable[[Value, Value], None]) -> None:
+        """Takes one sample of the envelope. A peak below ``lowest`` is dropped.
+
+        ``consider`` writes what else is done with a new peak's height and R wave.
+        """
         p, best, valley, dip = self._p, self._best, self._valley, self._dip
         gap_since_best, gap_before_best = self._gap_since_best, self._gap_before_best
         last, known_at = p.variables("last", "known_at")
@@ -76,18 +81,20 @@ class Peaks:
 
         with p.If((self.now == known_at) & (best != 0)):
             with p.If(best >= lowest):
-                p.subroutine(self._queue_best)()
+                p.subroutine(lambda: self._queue_best(consider))()
             p.set(best, 0)
             p.set(valley, _TOP)
 
-    def _queue_best(self) -> None:
+    def _queue_best(self, consider: Callable[[Value, Value], None]) -> None:
         p, end = self._p, self.end
         self._find_r_wave()
-        p.set(self.height[end], self.logarithm(self._best))
+        p.set(self._best, self.logarithm(self._best))
+        p.set(self.height[end], self._best)
         p.set(self.valley[end], self._valley)
         p.set(self.dip[end], self._dip)
         p.set(self.due[end], self.now + (LOOK_AHEAD_SAMPLES - HOLD_SAMPLES))
         p.set(self.after_gap[end], self._gap_before_best)
+        consider(self._best, self.sample[end])
         p.set(end, following(end))
         p.set(self._gap_before_best, 0)
 

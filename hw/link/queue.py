@@ -27,6 +27,7 @@ class Queue:
         self._following = p.function(self._write_following)
         self._offered, self._after_loss = p.variables("offered", "after_loss")
         self._push = p.subroutine(self._write_push)
+        self._push_extra = p.subroutine(self._write_push_extra)
         self.feed = p.subroutine(self._write_feed)
         self.take_event = p.subroutine(self._write_take_event)
         self.settle = p.subroutine(self._write_settle)
@@ -80,17 +81,23 @@ class Queue:
             p.set(s.interrupt, 1)
             self._framing.call_host()
 
+    def _write_push_extra(self) -> None:
+        """The same for a raw sample or a prompt label, which must leave room for beats."""
+        s, p = self._s, self._s.p
+        with p.If(s["queued"] >= RAW_ENTRIES):
+            p.add(s["lost_raw"])
+        with p.Else():
+            self._push()
+
     def _write_feed(self) -> None:
         s, p = self._s, self._s.p
         p.set(s.samples, self.sample)
         with p.If(s["control"] & Control.RAW != 0):
-            with p.If(s["queued"] >= RAW_ENTRIES):
-                p.add(s["lost_raw"])
-            with p.Else():
-                for word, value in enumerate((s["time_low"], s["time_high"], self.sample)):
-                    p.set(self._entry[word], value)
-                p.set(self._entry[3], RAW_INFO)
-                self._push()
+            for word, value in zip(
+                self._entry, (s["time_low"], s["time_high"], self.sample, RAW_INFO), strict=True
+            ):
+                p.set(word, value)
+            self._push_extra()
         p.add(s["time_low"])
         with p.If(s["time_low"] == 0):
             p.add(s["time_high"])
@@ -107,12 +114,9 @@ class Queue:
         s, p, info = self._s, self._s.p, self._entry[3]
         for word in _ENTRY:
             p.set(self._entry[word], s.events)
-        p.set(self._glow, _GLOW_SAMPLES)
-        lowest, width = EVENT_INFO["label"]
-        with p.If((info >> lowest) & (1 << width) - 1 == Label.V):
-            p.set(s.beat_leds, 0b11)
-        with p.Else():
-            p.set(s.beat_leds, 0b01)
+        with p.If(info < 0):
+            self._take_prompt(info)
+            p.Return()
         with p.If(s["queued"] == QUEUE_ENTRIES):
             p.add(s["lost_events"])
             p.set(self._after_loss, 1 << EVENT_INFO["after_gap"][0])
@@ -120,6 +124,17 @@ class Queue:
         p.set(info, info | self._after_loss)
         p.set(self._after_loss, 0)
         self._push()
+
+    def _take_prompt(self, info: Value) -> None:
+        s, p = self._s, self._s.p
+        p.set(self._glow, _GLOW_SAMPLES)
+        lowest, width = EVENT_INFO["label"]
+        with p.If((info >> lowest) & (1 << width) - 1 == Label.V):
+            p.set(s.beat_leds, 0b11)
+        with p.Else():
+            p.set(s.beat_leds, 0b01)
+        with p.If(s["control"] & Control.PROMPT != 0):
+            self._push_extra()
 
     def _write_settle(self) -> None:
         s, p = self._s, self._s.p

@@ -56,8 +56,13 @@ USUAL_SHIFT = 4
 """Novelty remembers about 8 beats, the usual distance 16."""
 NOISE_MAX = 255
 """Novelty, the running share of beats that fit no family, counts up to this and adds to noise."""
-TRIAL_BEATS = 8
-"""Of the beats that noise makes Q, one in so many founds a family on trial, with no uses."""
+JOIN_MARGIN = 1024
+FOUND_MARGIN = 2048
+"""Noise moves every beat away from its template. So a beat within twice the usual distance joins a
+family whatever the threshold, and only one beyond four times that distance founds one outright.
+These are logarithms, as in ``contract.label``."""
+TRIAL_BEATS = 32
+"""Of the other new beats, one in so many founds a family on trial, with no uses."""
 
 GAIN_BITS = 16
 YOUNG_USES = 3 * USE

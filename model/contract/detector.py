@@ -27,6 +27,11 @@ NOISE_ZERO = 276
 NOISY = 150
 """From this ``noise`` on, a beat's shape cannot be trusted."""
 
+PROMPT_MARGIN = 16
+"""Twice a prompt beat's height is at least this above the level and the clutter together."""
+PROMPT_T_WAVE = 30
+"""Its height over the last prompt's, plus half the samples since, is at least this."""
+
 
 class Doubt(NamedTuple):
     """Evidence short of ``knee`` costs ``weight``, a power of two, for each of ``limit`` steps."""

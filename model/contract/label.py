@@ -1,8 +1,6 @@
-"""The constants of the label rule: two weighted sums of features, one for V and one for S."""
+"""What the chip measures of a beat, for its network to weigh."""
 
-import json
 import math
-from importlib.resources import files
 from typing import NamedTuple
 
 from beatwarp.model.contract.bank import GAIN_BITS, template_fraction_bits
@@ -12,39 +10,46 @@ WORD_MAX = 0x7FFF
 OCTAVE = 1024
 """Logarithms are to base 2, in these steps."""
 LOGIT = 64
-"""A score of this much stands for odds of e to 1."""
-WEIGHT_STEP = 512
-"""Weights are multiples of this, since the program is shorter when many are equal."""
+"""A family's bias of this much stands for odds of e to 1."""
+
+WAVE_POINTS, WAVE_BEFORE = 42, 16
+"""The network sees so many points of a beat, at 90 Hz, of which so many lie before the R wave."""
+WAVE_UNIT = 512
+"""It sees one standard deviation of a beat as this."""
 
 FEATURES = (
-    # Distances.
-    "dominant_distance",
+    # Rhythm.
+    "mean_rr",
+    "spread",
+    "rebound",
+    "prematurity",
+    "in_run",
+    "earliness",
+    "last_earliness",
+    "earlier_earliness",
+    "pause",
+    # Noise.
+    "noise",
+    "novelty",
     "usual_distance",
-    "nearest_distance",
     "last_distance",
-    # Shape.
-    "slope_difference",
-    "sharpness",
+    # The beat.
+    "is_prompt",
     "size_gap",
-    "p_agreement",
-    # The beat's family.
+    # The array's match.
+    "dominant_distance",
+    "nearest_distance",
+    "is_new",
+    "repeats",
     "family_steepness",
     "family_earliness",
     "family_pause",
     "family_credit",
     "family_uses",
-    "repeats",
-    "is_new",
-    # Rhythm.
-    "earliness",
-    "last_earliness",
-    "next_earliness",
-    "pause",
-    "prematurity",
-    "rebound",
-    "in_run",
 )
 """docs/bank.md defines each."""
+NOISE_STEP = 8
+"""What a count of noise or novelty is worth as a feature."""
 
 FIRST_RR = 288
 SLOWEST_RR = 720
@@ -65,6 +70,9 @@ MOST_SPREADS = 8 * SPREAD
 RUN_SPREADS = 3 * SPREAD
 """Features that count spreads give ``SPREAD`` for each."""
 
+USUAL_LOG_RR, USUAL_LOG_SPREAD = 8 * OCTAVE, 6 * OCTAVE
+"""The features ``mean_rr`` and ``spread`` count from these."""
+
 EARLINESS_LIMIT = 2 * OCTAVE // 5
 PAUSE_LIMIT = OCTAVE // 2
 SIZE_LIMIT = 3 * OCTAVE // 2
@@ -79,17 +87,16 @@ RIVAL_SHIFT = 3
 """A family so far from the dominant one, and about as steep, may be a moved electrode's normal
 beat. Each time it repeats on time, it takes an eighth of the dominant family's credit."""
 
-P_SHIFT = 4
-P_FLOOR = 64
-"""Keeps the agreement of two flat P waves near 0."""
-
 
 class Layout(NamedTuple):
     """Where the features look in a beat, and the scales of a configuration."""
 
     step: int
     """Samples of a beat in 1/90 s."""
-    p_first: int
+    wave_first: int
+    """It may lie before a short beat, whose end samples are then repeated."""
+    wave_gain: int
+    """Takes a template's word to the network's scale, with ``GAIN_BITS`` of fraction."""
     qrs_first: int
     qrs_end: int
     square_unit: int
@@ -109,9 +116,11 @@ class Layout(NamedTuple):
         deviation = config.unit << template_fraction_bits(config)
         square_unit = max(deviation**2 >> GAIN_BITS, 1)
         distance_unit = min(max(config.unit**2 * config.beat_samples // 96, 1), WORD_MAX)
+        step = 4 // config.decimation
         return cls(
-            step=4 // config.decimation,
-            p_first=index(-178),
+            step=step,
+            wave_first=config.before_samples - WAVE_BEFORE * step,
+            wave_gain=min((WAVE_UNIT << GAIN_BITS) // deviation, WORD_MAX),
             qrs_first=index(-72),
             qrs_end=index(94),
             square_unit=square_unit,
@@ -119,12 +128,3 @@ class Layout(NamedTuple):
             log_square_unit=round(OCTAVE * math.log2(square_unit)),
             log_distance_unit=round(OCTAVE * math.log2(distance_unit)),
         )
-
-
-def weights() -> dict[str, dict[str, int]]:
-    """For "V" and "S": the ``bias``, and the features' weights with ``GAIN_BITS`` of fraction.
-
-    ``python -m training.chip`` chooses them on DS1.
-    """
-    stored = json.loads(files(__package__).joinpath("label_weights.json").read_text())
-    return {score: stored[score] for score in "VS"}

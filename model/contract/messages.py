@@ -20,10 +20,12 @@ DETECTION = np.dtype(
         ("rr_before", np.int16),  # in samples; 0 at the start and after a gap
         ("rr_after", np.int16),  # in samples; 0 if no beat followed in time, or a gap did
         ("noise", np.int16),  # activity between beats against the QRS: 0 (none) to 255
+        ("is_prompt", np.bool_),  # a first, early word of a beat, which may come again
+        ("issued", np.int64),  # the input sample that releases it
     ]
 )
 
-TIMING_WORDS = ("time_low", "time_high", "rr_before", "rr_after", "noise")
+TIMING_WORDS = ("time_low", "time_high", "rr_before", "rr_after", "noise", "is_prompt")
 """The words that the detector sends to the bank for each beat, in order."""
 
 EVENT = np.dtype(
@@ -49,6 +51,18 @@ EVENT_INFO = {
     "after_gap": (12, 1),
 }
 """The lowest bit and the width of each field in an event's ``info`` word."""
+
+PROMPT = np.dtype([("sample", np.int64), ("label", np.uint8), ("delay", np.int16)])
+"""A first label. Its delay is in samples from the R wave, and includes the sample of the work."""
+PROMPT_INFO = 0xC000
+"""Set in the ``info`` word of a prompt label. Its slot is the nearest, and it founds nothing."""
+
+
+def words_from_events(events: NDArray[np.void]) -> NDArray[np.uint16]:
+    """A row of ``EVENT_WORDS`` for each."""
+    info = sum(events[name].astype(np.int64) << lowest for name, (lowest, _) in EVENT_INFO.items())
+    words = [events["sample"], events["sample"] >> 16, events["distance"], info]
+    return np.column_stack(words).astype(np.uint16)
 
 
 def events_from_words(words: NDArray[np.uint16]) -> NDArray[np.void]:

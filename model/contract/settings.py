@@ -6,7 +6,6 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple, Self
 
 from beatwarp.model.contract.config import K_BITS, K_FRACTION_BITS, Config
-from beatwarp.model.contract.detector import NOISY
 from beatwarp.scalars import plain_number
 
 
@@ -36,16 +35,16 @@ CORE_REGISTERS = (
 class Settings:
     """The run-time settings, in the units of the definitions."""
 
-    w_min: int = 2
-    w_max: int = 4
+    w_min: int = 1
+    w_max: int = 3
     k: float = 2.0
     step_penalty: float = 0.1
     """In variances of a normalised beat."""
     family_threshold: float = 0.12
     """In variances for each sample of the beat."""
     detector_floor: int = 16
-    noise_threshold: int = NOISY
-    """From 0, which makes every new shape Q, to 256, which makes none."""
+    noise_threshold: int = 256
+    """From 0, which makes every new shape Q, to 256, which leaves that to the network."""
 
     def registers(self, config: Config) -> dict[str, int]:
         """The value of each core register. Raises ValueError for one that does not fit."""

@@ -33,6 +33,11 @@ R_REACH = 12
 """The R wave is sought this far to each side of a peak."""
 
 
+def prompt_samples(config: Config) -> int:
+    """A prompt beat is sent this long after its peak: when its window is whole."""
+    return max(config.after_input_samples - CENTRE_LEAD, HOLD_SAMPLES + 1)
+
+
 def flush_samples(config: Config) -> int:
     """This many GAP words release every beat that the detector still holds."""
     return 2 * ENVELOPE_DELAY + WAIT_SAMPLES + LOOK_AHEAD_SAMPLES + 1

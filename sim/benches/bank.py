@@ -1,7 +1,4 @@
-"""The bank against its model: events, replies, loads and the registers that leave it.
-
-A label hides small errors, so the features behind it are read from the RAM and compared too.
-"""
+"""The bank against its model: evidence, events, replies, loads and the registers that leave it."""
 
 from typing import Any
 
@@ -10,8 +7,6 @@ import numpy as np
 from cocotb.triggers import RisingEdge, with_timeout
 from numpy.typing import ArrayLike
 
-from beatwarp.hw.bank.beats import Beats
-from beatwarp.hw.bank.workspace import Workspace
 from beatwarp.hw.payloads import Load, Match
 from beatwarp.model.array import scan
 from beatwarp.model.bank import Bank
@@ -21,10 +16,10 @@ from beatwarp.model.contract.bank import (
     WRITE_FLAG,
     template_fraction_bits,
 )
-from beatwarp.model.contract.messages import EVENT_WORDS, Label, events_from_words
+from beatwarp.model.contract.messages import PROMPT_INFO, Label, words_from_events
 from beatwarp.model.contract.settings import CORE_REGISTERS
 from beatwarp.model.nearest import nearest
-from beatwarp.sim.bench import PERIOD_NS, Bench, inner_signals
+from beatwarp.sim.bench import PERIOD_NS, Bench
 from beatwarp.sim.bins import sample_bins
 from beatwarp.sim.packing import pack
 
@@ -34,7 +29,7 @@ _WIRES = ("used", "watched", "w_min", "w_max", "k", "step_penalty", "detector_fl
 
 
 class Surroundings:
-    """Stands in for the host, and for the array, whose templates are those that it was sent."""
+    """Stands in for the host, the network and the array, which holds what it was sent."""
 
     def __init__(self, bench: Bench) -> None:
         self.bench, self.config = bench, bench.case.config
@@ -42,9 +37,6 @@ class Surroundings:
         self.templates = np.zeros((self.config.beat_samples, 1, self.config.slots), np.int16)
         self.record_words = TEMPLATE_ADDRESS - FAMILY_ADDRESS + self.config.beat_samples
         self.latencies: list[int] = []
-        ram = inner_signals(bench.dut)["engine.ram.undefined"]
-        places: dict[str, Any] = Beats(Workspace(self.config, bench.case.settings)).features
-        self.features = {name: ram[place.address] for name, place in places.items()}
 
     def expect_loads(self, slot: int, first: int, words: ArrayLike) -> Any:
         values = np.asarray(words) >> template_fraction_bits(self.config)
@@ -75,7 +67,9 @@ class Surroundings:
         """``during`` is a command that is offered while the array scans, or None."""
         bench, config, registers = self.bench, self.config, self.model.registers
         time = int(detection["sample"][0])
-        rhythm = [detection[name][0] for name in ("rr_before", "rr_after", "noise")]
+        rhythm = [
+            int(detection[name][0]) for name in ("rr_before", "rr_after", "noise", "is_prompt")
+        ]
         start = len(bench.transfers.get("timing", []))
         await bench.send("timing", [time, time >> 16, *rhythm])
         await bench.send("amplitude", amplitude)
@@ -87,16 +81,16 @@ class Surroundings:
         penalty, most = registers["step_penalty"], config.distance_max
         distances = scan(beat.reshape(-1, 1), radii[0], self.templates, penalty, most)
         slot, least, watched = nearest(distances, registers["used"], registers["dominant"], most)
-        bench.send("match", [pack(Match(config), slot=slot, distance=least, watched=watched)])
-        words = await bench.take("events", len(EVENT_WORDS))
-        self.latencies.append(bench.cycle - bench.transfers["timing"][start])
         expected = self.model.process(detection, beat, amplitude, radii)
-        expected["sample"] %= 1 << 32
-        (event,) = events_from_words(np.array(words, np.uint16))
-        for name, word in self.features.items():
-            found, wanted = word.value.to_signed(), self.model.features[name][0]
-            assert found == wanted, f"beat {len(self.latencies)}: {name} is {found}, not {wanted}"
-        assert event == expected[0], f"beat {len(self.latencies)}"
+        (event,), words = expected, words_from_events(expected)[0]
+        is_prompt = detection["is_prompt"][0]
+        words[-1] |= PROMPT_INFO if is_prompt else 0
+        bench.send("match", [pack(Match(config), slot=slot, distance=least, watched=watched)])
+        await bench.expect("evidence", self.model.evidence[0])
+        await bench.send("scores", self.model.scores[0])
+        if not is_prompt or event["label"] != Label.Q:
+            await bench.expect("events", words)
+            self.latencies.append(bench.cycle - bench.transfers["timing"][start])
         used, written = registers["used"], during[0] if during and during[1] is not None else -1
         bench.cover(sample_bins(beat, config.sample_bits))
         bench.cover(
@@ -105,6 +99,8 @@ class Surroundings:
                 "partly filled bank": 0 < used < config.slots,
                 "full bank": used == config.slots,
                 "eviction": event["founded"] and used == config.slots,
+                "prompt": is_prompt and event["label"] != Label.Q,
+                "prompt that is Q": is_prompt and event["label"] == Label.Q,
                 "stray beat": event["stray"],
                 "saturated distance": used and least == most,
                 "register write during a scan": written in _REGISTERS,
@@ -112,7 +108,7 @@ class Surroundings:
                 **{f"label {label.name}": event["label"] == label for label in Label},
             }
         )
-        if not event["stray"]:
+        if not event["stray"] and not is_prompt:
             await self.expect_loads(event["slot"], 0, self.model.template(event["slot"]))
         if during:
             await self.command(during[0], during[1], sent)

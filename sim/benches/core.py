@@ -8,7 +8,7 @@ from cocotb.triggers import RisingEdge
 
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.bank import FAMILY_ADDRESS, WRITE_FLAG
-from beatwarp.model.contract.messages import EVENT_WORDS, events_from_words
+from beatwarp.model.contract.messages import EVENT_WORDS
 from beatwarp.sim.bench import Bench, inner_signals
 
 _SCAN = 3
@@ -33,7 +33,7 @@ async def equals_model(dut: Any) -> None:
 
     async def run() -> None:
         for samples, (address, value) in bench.case.steps:
-            expected = model.process(samples)
+            expected = model.entries(samples)
             assert len(expected), "a step without beats shows nothing"
             taken = bench.take("events", len(expected) * len(EVENT_WORDS))
             await bench.send("samples", samples[:-1])
@@ -46,8 +46,7 @@ async def equals_model(dut: Any) -> None:
             await bench.expect("replies", [model.read(address)])
             is_record = address >= FAMILY_ADDRESS
             bench.cover({"bank write": is_record, "register write": not is_record})
-            events = events_from_words(np.array(await taken, np.uint16))
-            assert events.tolist() == expected.tolist()
+            assert np.array(await taken, np.uint16).tolist() == expected.ravel().tolist()
             await settle()
 
     bench.spawn(run())

@@ -19,11 +19,12 @@ async def equals_model(dut: Any) -> None:
     timing, centres, releasing = [], [], []
     for at in range(len(case.filtered.gap)):
         one = Filtered(*(part[at : at + 1] for part in case.filtered))
-        for beat in model.process(one, case.floor):
+        for beat in model.process(one, case.floor, prompts=True):
             high, low = divmod(int(beat["sample"]) + case.first_sample, 1 << 16)
             words = dict(zip(beat.dtype.names, beat, strict=True), time_low=low, time_high=high)
-            timing += [words[name] for name in TIMING_WORDS]
+            timing += [int(words[name]) for name in TIMING_WORDS]
             centres.append(beat["centre"] + case.first_sample)
+            assert beat["issued"] == at
             releasing.append(at)
     assert len(centres) >= case.least_beats
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from beatwarp.errors import BeatwarpError
 from beatwarp.model.contract.bank import WRITE_FLAG
 from beatwarp.model.contract.config import CLOCK_HZ, GAP, SAMPLE_RATE_HZ, Config
-from beatwarp.model.contract.messages import events_from_words
+from beatwarp.model.contract.messages import EVENT_WORDS, PROMPT_INFO, events_from_words
 from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
 from beatwarp.model.contract.timing import flush_samples
 from beatwarp.sim.chip.design import Harnessed, self_clocked
@@ -63,10 +63,15 @@ class SimulatedChip:
         self._library.chip_close(self._chip)
         del self._chip
 
-    def process(self, words: NDArray[np.int16]) -> NDArray[np.void]:
+    def entries(self, words: NDArray[np.int16], prompts: bool = True) -> NDArray[np.uint16]:
         words = np.ascontiguousarray(words, np.int16)
         count = self._check(self._library.chip_process(self._chip, words.view("u2"), len(words)))
-        events = events_from_words(np.array(self._library.chip_events(self._chip)[:count], "u2"))
+        sent = np.array(self._library.chip_events(self._chip)[:count], np.uint16)
+        entries = sent.reshape(-1, len(EVENT_WORDS))
+        return entries if prompts else entries[entries[:, -1] & PROMPT_INFO == 0]
+
+    def process(self, words: NDArray[np.int16]) -> NDArray[np.void]:
+        events = events_from_words(self.entries(words, prompts=False))
         # A time stamp has 32 bits, and lies shortly before the present.
         now = self.counts.samples
         events["sample"] = now - (now - events["sample"]) % (1 << 32)

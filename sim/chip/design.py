@@ -18,6 +18,7 @@ _SHARED_CLOCKS = {
     "entropy": "normaliser",
     "band": "normaliser",
     "array": "matcher",
+    "network": "bank",
 }
 """Each clock costs time in every cycle, so stages that work together, or seldom, share one."""
 

@@ -12,6 +12,7 @@
 namespace {
 
 constexpr int kEventWords = 4;
+constexpr uint16_t kNoBeat = 0x8000;  // in the last word of a prompt label
 constexpr uint64_t kHangCycles = 20'000'000;
 #if VM_TRACE
 constexpr uint32_t kCyclesAtATime = 1;  // the probes must see each
@@ -92,7 +93,7 @@ class Chip {
     if (top_.has_reply) reply = top_.reply;
     if (top_.has_event) {
       events.push_back(top_.event_word);
-      if (events.size() % kEventWords == 0) {
+      if (events.size() % kEventWords == 0 && !(top_.event_word & kNoBeat)) {
         counts.longest_latency_cycles = std::max(counts.longest_latency_cycles, work_cycles() + 1);
       }
     }

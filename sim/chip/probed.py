@@ -19,7 +19,8 @@ from beatwarp.sim.packing import NEUTRAL
 PROBES = (
     *("filter.filtered", "detector.timing", "detector.centres", "window.windows"),
     *("normaliser.amplitude", "normaliser.query", "normaliser.beat", "entropy.entropies"),
-    *("band.radii", "array.candidates", "nearest.match", "bank.events", "bank.loads"),
+    *("band.radii", "array.candidates", "nearest.match"),
+    *("bank.evidence", "network.scores", "bank.events", "bank.loads"),
 )
 """Stage and stream, in the order of the signal."""
 

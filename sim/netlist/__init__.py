@@ -5,8 +5,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from beatwarp.boards.catalogue import Board
-from beatwarp.cache import cached
-from beatwarp.hw.verilog import digest
+from beatwarp.cache import cached, digest
 from beatwarp.model.contract.frames import BAUD, SPI_CLOCKS_PER_BIT
 from beatwarp.sim.netlist.wiring import on_board
 from beatwarp.sim.wearable.compiled import CompiledWearable, Gate, compile_board

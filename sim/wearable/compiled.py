@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from beatwarp.cache import cached
+from beatwarp.cache import cached, digest
 from beatwarp.errors import BeatwarpError
-from beatwarp.hw.verilog import digest, to_verilog
+from beatwarp.hw.verilog import to_verilog
 from beatwarp.hw.wearable import Wearable
 from beatwarp.model.contract.config import CLOCK_HZ, GAP, SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.frames import ADC_ZERO, BAUD, SPI_CLOCKS_PER_BIT

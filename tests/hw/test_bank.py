@@ -4,7 +4,7 @@ import pytest
 
 from beatwarp.hw.bank import Bank
 from beatwarp.model.chip import Chip
-from beatwarp.model.contract.bank import BANK_REGISTERS, FAMILY_ADDRESS, FIELDS, Field
+from beatwarp.model.contract.bank import BANK_REGISTERS, FAMILY_ADDRESS, FIELDS, USE, Field
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.messages import Label
 from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
@@ -15,12 +15,13 @@ from tools.verification.cases import CONFIGS
 
 ADDRESSES = {register.name: register.address for register in CORE_REGISTERS + BANK_REGISTERS}
 EDGES = [0, 1, 5, 255, 256, 1023, 1024, 0x3FFF, 0x4000, 0x7FFF, 0x8000, 0xBFFF, 0xC000, 0xFFFF]
-LATENCY_CYCLES = 6000
-"""From the first timing word to the end of the event, with a full bank and no wait for the scan."""
+LATENCY_CYCLES = 5200
+"""From the first timing word to the end of the event, with a full bank and no wait for the
+scan or the network."""
 
 
-def real_steps(config, first, count):
-    stages = Chip(config, Settings()).trace(demo_words())
+def real_steps(config, first, count, prompts=False):
+    stages = Chip(config, Settings()).trace(demo_words(), prompts)
     columns = stages.detections, stages.beats, stages.amplitudes, stages.radii
     return [
         ["beat", *(column[i : i + 1] for column in columns), None]
@@ -54,13 +55,22 @@ def run(config, script, **case):
 )
 def test_real_beats_give_the_models_events_and_records(name, count):
     config = CONFIGS[name]
-    run(config, real_steps(config, 0, count) + read_back(config, range(7), FIELDS))
+    run(config, real_steps(config, 0, count, prompts=True) + read_back(config, range(7), FIELDS))
+
+
+def unused_record(config, slot):
+    words = [USE, *[0] * (FIELDS - 1 + config.beat_samples)]
+    return [write("selected", slot), *(["command", *x] for x in enumerate(words, FAMILY_ADDRESS))]
 
 
 def test_a_full_bank_evicts_and_answers_in_time():
     config = Config()
-    script = [write("family_threshold", 0), write("noise_threshold", 256)]
-    script += real_steps(config, 200, config.slots + 4) + read_back(config, range(4), FIELDS)
+    steps, rng = real_steps(config, 200, 6), np.random.default_rng(0)
+    for _, _, beat, *_ in steps:
+        beat[0] = rng.permutation(beat[0])
+    records = [x for slot in range(1, config.slots - 1) for x in unused_record(config, slot)]
+    script = [steps[0], *records, write("used", config.slots - 1), *steps[1:]]
+    script += read_back(config, range(4), FIELDS)
     covers = ["empty bank", "partly filled bank", "full bank", "eviction"]
     run(config, script, stall=0, latency_cycles=LATENCY_CYCLES, covers=covers)
 
@@ -71,7 +81,11 @@ def test_noise_puts_families_on_trial():
     for _, detection, beat, *_ in steps[:3] + steps[12:32]:
         detection["noise"] = 255
         beat[0] = np.random.default_rng(detection["sample"]).permutation(beat[0])
-    script = steps + read_back(config, range(config.slots), FIELDS)
+    script = [
+        write("noise_threshold", 150),
+        *steps,
+        *read_back(config, range(config.slots), FIELDS),
+    ]
     run(config, script, covers=["label Q", "stray beat"])
 
 
@@ -136,7 +150,7 @@ def test_random_beats_and_commands_on_an_enrolled_bank(name, seed, count):
     shapes = awkward((config.beat_samples,), config.sample_max)
     script = [step for slot in range(config.slots) for step in random_record(config, slot, rng)]
     script.append(write("used", config.slots - 1))
-    for _, detection, beat, amplitude, radii, _ in real_steps(config, 0, count):
+    for _, detection, beat, amplitude, radii, _ in real_steps(config, 0, count, True):
         if rng.random() < 0.5:
             beat[0], amplitude[0] = rng.choice(shapes), rng.choice(EDGES[:10])
             detection["sample"], detection["noise"] = rng.integers(1 << 34), rng.integers(256)
@@ -150,6 +164,7 @@ def test_random_beats_and_commands_on_an_enrolled_bank(name, seed, count):
             script += [write("used", config.slots), *read_back(config, [rng.integers(7)], FIELDS)]
     script += read_back(config, range(config.slots), FIELDS)
     covers = ["flat beat", "highest sample", "lowest sample", "saturated distance"]
+    covers += ["prompt", "prompt that is Q"]
     covers += ["register write during a scan", "bank write during a scan"]
     run(config, script, seed=seed, covers=covers if count >= 60 else ())
 

@@ -43,7 +43,7 @@ def check(signal, least_beats, first_sample=BEFORE_THE_WRAP, **case):
 def test_a_doubt_that_the_chip_would_weigh_wrongly_is_refused(monkeypatch, doubt, message):
     monkeypatch.setitem(DOUBTS, "early", doubt)
     with pytest.raises(ValueError, match=message):
-        detector_program()
+        detector_program(CONFIG)
 
 
 def test_real_beats_equal_the_model_in_time_across_the_wrap_of_32_bits():

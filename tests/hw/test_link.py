@@ -13,7 +13,7 @@ from beatwarp.model.contract.settings import Settings
 from beatwarp.model.framing import decode, encode
 from beatwarp.model.link import Link
 from beatwarp.sim.wearable.compiled import CompiledWearable, Gate
-from tools.verification.stand_in import BEAT_LEVEL, StandIn, StandInModel
+from tools.verification.stand_in import BEAT_LEVEL, PROMPT_LEVEL, StandIn, StandInModel
 
 
 class Pair:
@@ -47,7 +47,8 @@ class Pair:
 
 def random_request(rng, pair):
     count = rng.choice([0, 1, 1, 2, 3, 7, 24, rng.choice([25, 95, 96])])
-    words = [rng.choice([0, 255, 256, GAP, -1, rng.randrange(-2000, 2000)]) for _ in range(count)]
+    special = 0, 255, 256, GAP, -1, PROMPT_LEVEL + rng.randrange(3)
+    words = [rng.choice([*special, rng.randrange(-2000, 2000)]) for _ in range(count)]
     first = pair.model.registers["queue_first"]
     return rng.choice(
         [
@@ -59,7 +60,11 @@ def random_request(rng, pair):
             lambda: pair.frame(
                 Kind.WRITE,
                 ADDRESS["session"],
-                payload=[rng.getrandbits(16), rng.choice([1, 3]), rng.choice([0, 1, 20, 0x8001])],
+                payload=[
+                    rng.getrandbits(16),
+                    rng.choice([1, 3, 5, 7]),
+                    rng.choice([0, 1, 20, 0x8001]),
+                ],
             ),
         ]
     )()

@@ -9,14 +9,17 @@ from beatwarp.hw.detector import Detector
 from beatwarp.hw.entropy import Entropy
 from beatwarp.hw.filter import Filter
 from beatwarp.hw.nearest import Nearest
+from beatwarp.hw.network import Network
 from beatwarp.hw.normaliser import Normaliser
 from beatwarp.hw.window import Window
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.bank import TEMPLATE_ADDRESS
 from beatwarp.model.contract.config import GAP, Config
+from beatwarp.model.contract.network import EVIDENCE_WORDS
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.contract.timing import flush_samples
 from beatwarp.model.entropy import entropy
+from beatwarp.model.network import fitted
 from beatwarp.sim.bench import run_bench
 from tests.beats import demo_words, real_beats, real_windows
 from tools.verification.cases import BEFORE_THE_WRAP, CONFIGS
@@ -107,3 +110,9 @@ def test_bank():
         Bank(config, Settings()), "bank", moments, config,
         settings=Settings(), script=script, latency_cycles=20_000,
     )  # fmt: skip
+
+
+def test_network():
+    moments = states("take taps store_first store_second drain fetch_score") | stalled("scores")
+    evidence = demo_words()[None, :EVIDENCE_WORDS]
+    check(Network(fitted()), "network", moments, matrices=fitted(), evidence=evidence)

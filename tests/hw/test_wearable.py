@@ -16,7 +16,7 @@ from beatwarp.model.framing import encode
 from beatwarp.sim.wearable.compiled import CompiledWearable, Gate
 from beatwarp.sim.wearable.model import as_converted
 from tests.beats import demo_words
-from tools.verification.stand_in import BEAT_LEVEL, StandIn
+from tools.verification.stand_in import BEAT_LEVEL, PROMPT_LEVEL, StandIn
 
 CONFIG, SETTINGS = Config(), Settings()
 
@@ -133,9 +133,10 @@ def test_the_host_is_called_at_the_wake_level(spi):
     assert not chip.interrupt
 
 
-def test_leds_show_beats_v_beats_and_lead_off():
+def test_leds_show_prompt_labels_and_lead_off():
     chip, words = stand_in(), np.zeros(300, np.int16)
-    words[[10, 110, 210]] = [BEAT_LEVEL | label << 8 for label in (Label.N, Label.V, Label.Q)]
+    words[[10, 110, 210]] = [PROMPT_LEVEL + label for label in (Label.N, Label.V, Label.S)]
+    words[160] = BEAT_LEVEL | Label.V << 8
     chip.play(words)
     chip.read(0.8)
     counts = chip.counts

@@ -9,9 +9,10 @@ from beatwarp.model.chip import Chip
 from beatwarp.model.contract import bank as c
 from beatwarp.model.contract.bank import Field
 from beatwarp.model.contract.config import Config
-from beatwarp.model.contract.label import FEATURES, OCTAVE, weights
+from beatwarp.model.contract.label import OCTAVE
 from beatwarp.model.contract.messages import DETECTION, Label
 from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
+from tests.beats import demo_words
 from tests.hard_signals import SECOND, Hard, ecg, rhythm
 
 ADDRESSES = {register.name: register.address for register in CORE_REGISTERS + c.BANK_REGISTERS}
@@ -28,7 +29,7 @@ def feed(bank, shapes, noise=0):
 
 
 def small_bank(slots):
-    return Bank(Config(slots=slots), Settings(noise_threshold=256))
+    return Bank(Config(slots=slots), Settings())
 
 
 def write_field(bank, slot, field, value):
@@ -47,8 +48,12 @@ def test_log2_is_within_its_stated_error():
     assert np.abs(logs - np.log2(values)).max() < 0.02
 
 
-def test_every_weight_names_a_feature():
-    assert all(set(row) == {"bias", *FEATURES} for row in weights().values())
+def test_a_prompt_teaches_the_bank_nothing():
+    plain, prompted = Chip(Config(), Settings()), Chip(Config(), Settings())
+    stages = prompted.trace(demo_words(), prompts=True)
+    is_prompt = stages.detections["is_prompt"]
+    assert plain.process(demo_words()).tolist() == stages.events[~is_prompt].tolist()
+    assert len(stages.prompts) > 400 and stages.prompts["delay"].max() < SECOND / 2
 
 
 def test_a_new_shape_evicts_the_least_used_family():
@@ -89,12 +94,12 @@ def test_the_host_can_set_a_familys_label(field, value, expected):
 
 
 def test_endless_noise_takes_one_slot_and_a_shape_that_stays_is_learnt():
-    bank = Bank(Config(), Settings())
+    bank = Bank(Config(), Settings(noise_threshold=150))
     feed(bank, [0, 0, 0, 1] * 10)
     assert (feed(bank, [*range(2, 63)] * 5, noise=255)["label"] == Label.Q).all()
     assert bank.registers["used"] == 3
     assert feed(bank, [0, 1])["slot"].tolist() == [0, 1]
-    assert feed(bank, [63] * (c.TRIAL_BEATS + 4), noise=255)["label"][-1] != Label.Q
+    assert not feed(bank, [63] * (c.TRIAL_BEATS + 1), noise=255)["stray"][-1]
 
 
 def test_writes_are_stored_within_their_limits():

@@ -6,6 +6,7 @@ from hypothesis import given, strategies as st
 import beatwarp
 from beatwarp.evaluation import read_reference, score
 from beatwarp.model.contract.config import COUNTS_PER_MV, GAP, Config
+from beatwarp.model.contract.detector import NOISY
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.contract.timing import LONGEST_RR, flush_samples
 from beatwarp.model.detector import Detector
@@ -95,9 +96,8 @@ def test_the_last_beat_before_asystole_leaves_within_the_documented_delay():
 
 def test_noise_tells_a_clean_lead_from_white_noise():
     white = Hard(np.random.default_rng(0).normal(0, 0.3, 60 * SECOND), ())
-    threshold = Settings().noise_threshold
-    assert beats_of(hard_signals()["gain 0.1"])["noise"].max() < threshold
-    assert beats_of(white)["noise"].min() >= threshold
+    assert beats_of(hard_signals()["gain 0.1"])["noise"].max() < NOISY
+    assert beats_of(white)["noise"].min() >= NOISY
 
 
 @given(st.lists(st.integers(0, 6000), max_size=12), st.lists(st.integers(0, 5999), max_size=3))

@@ -61,8 +61,3 @@ def test_the_plan_names_tests_that_exist():
             if file:
                 source = (ROOT / "tests" / file).read_text()
             assert f"\ndef {test}(" in source if test else "\ndef test_" in source, test
-
-
-@pytest.mark.slow
-def test_the_label_weights_are_those_that_training_gives(data):
-    assert "| DS1 |" in output("training.chip", "--check")

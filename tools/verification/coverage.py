@@ -17,8 +17,8 @@ from typing import Any
 
 import pytest
 
-from beatwarp.cache import cached
-from beatwarp.hw.verilog import digest, to_verilog
+from beatwarp.cache import cached, digest
+from beatwarp.hw.verilog import to_verilog
 from beatwarp.sim.wearable import compiled
 from tools.common import print_table
 from tools.verification.designs import DESIGNS, FETCH, Rerun, program_words

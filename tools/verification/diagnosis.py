@@ -17,7 +17,6 @@ from beatwarp.model.bank import Bank
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.bank import template_fraction_bits
 from beatwarp.model.contract.config import INPUT_BITS, Config
-from beatwarp.model.contract.messages import EVENT_INFO
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.nearest import nearest
 from beatwarp.sim.chip.probed import PROBES, ProbedChip
@@ -53,14 +52,17 @@ class _Expected:
         self._templates = np.zeros((config.beat_samples, 1, config.slots), np.int16)
 
     def process(self, words: NDArray[np.int16]) -> dict[str, list[int]]:
-        stages, streams = self._chip.trace(words), {probe: list[int]() for probe in PROBES}
+        stages, streams = (
+            self._chip.trace(words, prompts=True),
+            {probe: list[int]() for probe in PROBES},
+        )
 
         def add(probe: str, values: Iterable[int], bits: int = 64) -> None:
             streams[probe] += [int(value) % (1 << bits) for value in values]
 
         add("filter.filtered", filtered_words(stages.filtered))
         for i, (beat, event) in enumerate(zip(stages.detections, stages.events, strict=True)):
-            rhythm = beat["rr_before"], beat["rr_after"], beat["noise"]
+            rhythm = beat["rr_before"], beat["rr_after"], beat["noise"], beat["is_prompt"]
             add("detector.timing", [beat["sample"], beat["sample"] >> 16, *rhythm], 16)
             add("detector.centres", [beat["centre"]], 16)
             add("window.windows", np.tile(stages.windows[i], REPLAYS), INPUT_BITS)
@@ -72,13 +74,13 @@ class _Expected:
             candidates, match = self._scan(stages.beats[i], stages.radii[i])
             add("array.candidates", candidates)
             add("nearest.match", [match])
-            info = sum(int(event[name]) << lowest for name, (lowest, _) in EVENT_INFO.items())
-            add(
-                "bank.events", [event["sample"], event["sample"] >> 16, event["distance"], info], 16
-            )
             inputs: list[Any] = [stages.detections, stages.beats, stages.amplitudes, stages.radii]
             self._bank.process(*(column[i : i + 1] for column in inputs))
-            add("bank.loads", [] if event["stray"] else self._load(event["slot"]))
+            add("bank.evidence", self._bank.evidence[0], 16)
+            add("network.scores", self._bank.scores[0], 16)
+            learns = not event["stray"] and not beat["is_prompt"]
+            add("bank.loads", self._load(event["slot"]) if learns else [])
+        add("bank.events", stages.entries.ravel())
         return streams
 
     def _scan(self, beat: NDArray[np.int16], radii: NDArray[np.int16]) -> tuple[list[int], int]:

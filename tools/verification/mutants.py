@@ -13,9 +13,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from beatwarp.cache import cached
+from beatwarp.cache import cached, digest
 from beatwarp.hw.engine.instructions import FIELD_BITS
-from beatwarp.hw.verilog import digest, yosys
+from beatwarp.hw.verilog import yosys
 from tools.verification.designs import FETCH, WEARABLES, program_words, rtlil
 
 SEED = 1

@@ -11,9 +11,11 @@ from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 from numpy.typing import NDArray
 
-from beatwarp.model.contract.messages import events_from_words
+from beatwarp.model.contract.messages import PROMPT_INFO, events_from_words
 
 BEAT_LEVEL = 1024
+PROMPT_LEVEL = 1000
+"""This sample plus a label gives a prompt with that label."""
 WORDS = 128
 BUSY_CYCLES = 3000
 """Before an event with bit 0 set in its sample: longer than a byte takes."""
@@ -24,13 +26,16 @@ class StandInModel:
         self.time = 0
         self.words: dict[int, int] = {}
 
-    def process(self, words: NDArray[np.int16]) -> NDArray[np.void]:
-        (where,) = np.nonzero(words >= BEAT_LEVEL)
+    def entries(self, words: NDArray[np.int16], prompts: bool = True) -> NDArray[np.uint16]:
+        is_prompt = words >> 2 == PROMPT_LEVEL >> 2
+        (where,) = np.nonzero((words >= BEAT_LEVEL) | (is_prompt & prompts))
         times, values = where + self.time, words[where].astype(np.int64)
         self.time += len(words)
-        events = events_from_words(np.stack([times, times, values, values & 0x3FF], 1))
-        events["sample"] = times
-        return events
+        info = np.where(is_prompt[where], PROMPT_INFO | (values & 3) << 8, values & 0x3FF)
+        return np.stack([times, times >> 16, values, info], 1).astype(np.uint16)
+
+    def process(self, words: NDArray[np.int16]) -> NDArray[np.void]:
+        return events_from_words(self.entries(words, prompts=False))
 
     def read(self, address: int) -> int:
         return self.words.get(address % WORDS, 0)
@@ -68,6 +73,9 @@ class StandIn(wiring.Component):
                     m.d.sync += [time.eq(time + 1), event.eq(Cat(time, sample, sample[:10]))]
                     m.d.sync += wait.eq(BUSY_CYCLES * sample[0])
                     with m.If(sample >= BEAT_LEVEL):
+                        m.next = "think"
+                    with m.If(sample >> 2 == PROMPT_LEVEL >> 2):
+                        m.d.sync += event[48:].eq(PROMPT_INFO | sample[:2] << 8)
                         m.next = "think"
                 with m.If(self.commands.valid):
                     m.d.sync += address.eq(command)

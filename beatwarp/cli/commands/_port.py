@@ -42,11 +42,18 @@ def replaying(
 
 
 def run_live(
-    path: str, out: Path, config: Path | None, bank: Path | None, seconds: float | None, raw: bool
+    path: str,
+    out: Path,
+    config: Path | None,
+    bank: Path | None,
+    seconds: float | None,
+    raw: bool,
+    prompt: bool,
 ) -> None:
     if seconds is not None and not seconds > 0:
         raise BeatwarpError(f"--seconds is {seconds:g}: give a time above 0.")
     sizes, settings = load_configuration(config)
+    control = Control(Control.RAW * raw | Control.PROMPT * prompt)
     with SerialPort(path) as port:
         device = Device(port)
         if config:
@@ -54,14 +61,16 @@ def run_live(
         families = load_bank(bank, device.config) if bank else None
         log = _open_log(out, "live", SAMPLE_RATE_HZ)
         if families or device.status["control"] & Control.REPLAY:
-            device.reset(Control.RAW if raw else 0, settings if config else None, families)
+            device.reset(control, settings if config else None, families)
         elif config:
             device.configure(settings)
         end = device.time + (seconds or math.inf) * SAMPLE_RATE_HZ
         say(f"Live on {path}, with {device.status['queued']:,} entries waiting. Ctrl-C ends.")
         try:
             with stop_request() as stop:
-                watch(device, log, say, lambda: stop.is_set() or device.time >= end, raw=raw)
+                watch(
+                    device, log, say, lambda: stop.is_set() or device.time >= end, control=control
+                )
         except LinkLost as error:
             raise _with_saved(error, log) from None
     say(f"{log.beats:,} beats. Results are in {out}.")

@@ -67,8 +67,9 @@ def command(
         about = {"recording": recording.name, "lead": recording.lead, "fs": recording.fs}
         write_csv(draft / "waves.csv", waves.columns())
         write_json(draft / "summary.json", {"format": FORMAT, "version": VERSION} | about | summary)
+        kept = analysis.is_beat
         times, symbols, numbers = annotations_from_marks(
-            waves.sample, analysis.beats.label.tolist(), waves.marks
+            waves.sample[kept], analysis.beats.label[kept].tolist(), waves.marks[kept]
         )
         annotations = draft / f"{recording.name}.{ANNOTATOR}"
         write_annotations(annotations, times, symbols, recording.fs, numbers=numbers)

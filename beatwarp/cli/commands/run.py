@@ -39,11 +39,14 @@ def command(
     raw: Annotated[
         bool, typer.Option("--raw", help="With live beats, save the samples too.")
     ] = False,
+    prompt: Annotated[
+        bool, typer.Option("--prompt", help="Also give the chip's first label of each beat.")
+    ] = False,
     bank: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Start from this bank.json.")
     ] = None,
     labels: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Your own label for each family.")
+        Path | None, typer.Option(metavar="FILE", help="Your own labels, as the report saves them.")
     ] = None,
     config: options.ConfigFile = None,
     lead: options.Lead = None,
@@ -64,7 +67,7 @@ def command(
                 "--labels, --lead, --fs, --start and --time-scale are for a recording: leave them "
                 "out for live beats, or give an INPUT to replay."
             )
-        return run_live(port, out, config, bank, seconds, raw)
+        return run_live(port, out, config, bank, seconds, raw, prompt)
     if raw:
         raise BeatwarpError("--raw saves a board's live samples: use it with --port and no INPUT.")
     from beatwarp.analysis import analyse_recording, write_results
@@ -75,7 +78,7 @@ def command(
     sizes, settings = load_configuration(config)
     check_chip(sizes, settings)
     stored_bank = load_bank(bank, sizes) if bank else None
-    own_labels = load_labels(labels) if labels else None
+    own_labels = load_labels(labels, results=out) if labels else None
     recording = options.open_input(source, lead, fs, start, seconds, time_scale)
     opening: AbstractContextManager[Backend | None]
     if port is None:
@@ -93,6 +96,7 @@ def command(
             labels=own_labels,
             backend=chip,
             progress=progress,
+            prompt=prompt,
         )
     summary = write_results(analysis, out)
     # A warning may be among the notes too, and is said once.

@@ -61,7 +61,8 @@ function familyCard(family, families) {
   );
   menu.onchange = () => {
     family.label = Number(menu.value);
-    for (const beat of beatsWhere((beat) => beats.family[beat] === family.number))
+    const isMember = (beat) => beats.family[beat] === family.number && !beats.rejected[beat];
+    for (const beat of beatsWhere(isMember))
       beats.label[beat] = family.label;
     card.classList.toggle("changed", family.label !== family.given);
     update({ relabelled: families.filter(({ label, given }) => label !== given).length });
@@ -72,12 +73,12 @@ function familyCard(family, families) {
   return card;
 }
 
-/** Every family is written, so that labels which came from an earlier file are not lost. */
-function saveLabels(families) {
-  const labels = Object.fromEntries(
-    families.map(({ number, label }) => [number, LABELS[label].letter]),
-  );
-  const text = JSON.stringify({ ...report.labels_file, beats: beats.count, labels }, null, 2);
+/** Every beat is written, so that labels which came from an earlier file are not lost. */
+function saveLabels() {
+  const samplesOf = (label) =>
+    beatsWhere((beat) => beats.label[beat] === label).map((beat) => beats.sample[beat]);
+  const labels = Object.fromEntries(LABELS.map(({ letter }, label) => [letter, samplesOf(label)]));
+  const text = JSON.stringify({ ...report.labels_file, labels });
   const href = URL.createObjectURL(new Blob([`${text}\n`], { type: "application/json" }));
   element("a", { href, download: "labels.json" }).click();
 }
@@ -101,7 +102,7 @@ function setUpFamilies() {
     window.onbeforeunload = (event) => event.preventDefault();
   });
   byId("save").onclick = () => {
-    saveLabels(families);
+    saveLabels();
     window.onbeforeunload = null;
   };
 }

@@ -4,15 +4,22 @@ from hypothesis import given, strategies as st
 from beatwarp.model.contract.messages import EVENT
 from beatwarp.second_look.families import MOST_OF_A_LABEL, families
 from beatwarp.second_look.groups import chip_families
+from beatwarp.second_look.layers import fitted
 from beatwarp.second_look.nearby import mean_of_others, median
-from beatwarp.second_look.shapes import cut, unit
-from tests.heart import draw
+from beatwarp.second_look.shapes import unit
 
 
-def test_a_beat_lies_alike_whichever_peak_was_marked():
-    signal, samples, _ = draw("NNN")
-    times = cut(np.rint(400 * signal).astype(np.int16), samples[1] + np.array([-10, 0, 12])).times
-    assert np.ptp(times) < 0.3
+@given(st.integers(1, 3), st.integers(1, 12), st.sampled_from([1, 3, 5]), st.integers(1, 9))
+def test_a_layer_is_a_convolution_with_zeros_beyond_each_row(rows, length, taps, dilation):
+    random = np.random.default_rng(0)
+    x, matrices, bias = (random.random(s, np.float32) for s in ((rows, length, 4), (taps, 4, 2), 2))
+    reach = taps // 2 * dilation
+    padded = np.pad(x, ((0, 0), (reach, reach), (0, 0)))
+    wanted = bias + sum(
+        padded[:, tap * dilation :][:, :length] @ matrices[tap] for tap in range(taps)
+    )
+    found = fitted({"a": matrices, "a_bias": bias})("a", x, 2, taps, dilation)
+    np.testing.assert_allclose(found, wanted, rtol=1e-5)
 
 
 def test_a_slot_that_is_founded_again_is_another_family():
