@@ -159,6 +159,7 @@ def chip():
 
 def verilog_ports(text):
     """The module's name, and each port's direction and bits."""
+    text = re.sub(r"^ *function .*?endfunction", "", text, flags=re.MULTILINE | re.DOTALL)
     declarations = re.findall(r"^\s*(input|output) (\[\d+:0\])? ?(\w+);", text, re.MULTILINE)
     return {
         "module": re.findall(r"^module (\w+)", text, re.MULTILINE),
