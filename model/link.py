@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from beatwarp.model.contract import frames
 from beatwarp.model.contract.config import GAP, Config
 from beatwarp.model.contract.frames import Kind
-from beatwarp.model.contract.messages import EVENT_INFO, PROMPT_INFO
+from beatwarp.model.contract.messages import EVENT_INFO, PROMPT_INFO, words_from_events
 from beatwarp.model.contract.registers import (
     LINK_BASE,
     LINK_READABLE,
@@ -136,7 +136,7 @@ class Link:
             if is_raw:
                 self._queue_extra(_entry(time, int(part[0]), frames.RAW_INFO))
             time += len(part)
-            for low, high, distance, info in self.core.entries(part, wants_prompts).tolist():
+            for low, high, distance, info in self._entries(part, wants_prompts).tolist():
                 queue = self._queue_extra if info & PROMPT_INFO else self._queue_beat
                 queue((low, high, distance, info))
         low, high, *_ = _entry(time, 0, 0)
@@ -148,6 +148,12 @@ class Link:
             self._queue.append(entry)
         else:
             self._count("lost_raw")
+
+    def _entries(self, words: NDArray[np.int16], prompts: bool) -> NDArray[np.uint16]:
+        """A user's own core may have only ``process``, which was all that release 0.1 asked for."""
+        if hasattr(self.core, "entries"):
+            return self.core.entries(words, prompts)
+        return words_from_events(self.core.process(words))  # type: ignore[attr-defined]
 
     def _queue_beat(self, entry: Entry) -> None:
         low, high, distance, info = entry

@@ -19,10 +19,12 @@ _BEATS = [
 ]
 
 
-class _Scripted(Chip):
+class _Scripted:
     """Real registers and bank, but given beats: the frames are fixed, and the findings are not."""
 
-    time = 0
+    def __init__(self, config, settings):
+        chip, self.time = Chip(config, settings), 0
+        self.read, self.write = chip.read, chip.write
 
     def process(self, words):
         start, self.time = self.time, self.time + len(words)
