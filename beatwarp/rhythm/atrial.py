@@ -25,6 +25,8 @@ SWITCH = 15.0
 DOUBT, TRUST = 1.0, 1.5
 """An episode needs a core that holds with the first taken from each beat's log odds. Around that
 it lasts while it holds with the second added: AF has its steadier spells."""
+TRUST_IN_TIMES = 2.0
+"""Without a signal, no missing P wave speaks for those spells."""
 
 _STRETCH_BEATS = 1 << 13
 _STRETCH_SAMPLES = 1 << 21
@@ -72,7 +74,11 @@ def beats_in_af(
     if len(rr_s) < FEWEST_BEATS:
         return as_spans()
     odds = beat_odds(rr_s, signal, network or weights.load("af"))
-    cores, episodes = (convincing_runs(odds + bias, SWITCH) for bias in (-DOUBT, TRUST))
+    trust = TRUST if signal else TRUST_IN_TIMES
+    # An interval that is not known neither begins an episode nor keeps one up.
+    unknown = ~((rr_s >= SHORTEST_S) & (rr_s <= LONGEST_S))
+    odds = np.where(unknown, np.minimum(odds, -trust), odds)
+    cores, episodes = (convincing_runs(odds + bias, SWITCH) for bias in (-DOUBT, trust))
     episodes = episodes[overlap(cores, episodes) >= FEWEST_BEATS]
     # Trust bridges spells, but must not move an episode's edges out into the rhythm beside it.
     likely = np.flatnonzero(odds > 0)
@@ -90,9 +96,6 @@ def beat_odds(rr_s: NDArray[np.float64], signal: Signal | None, network: weights
         rows = mirrored(evidence(rr_s[seen], part), MARGIN)
         judged = log_odds(rows, LAYERS, network)
         odds[first:end] = judged[first - seen.start : end - seen.start]
-    # An interval that is not known neither begins an episode nor keeps one up.
-    unknown = ~((rr_s >= SHORTEST_S) & (rr_s <= LONGEST_S))
-    odds[unknown] = np.minimum(odds[unknown], -TRUST)
     return odds
 
 
