@@ -16,8 +16,8 @@ from beatwarp.evaluation.database import AnnotatedRecord, open_database
 from beatwarp.evaluation.episodes import Agreement
 from beatwarp.recordings import open_recording
 from beatwarp.rhythm import find_rhythms
-from benchmarks.bands import with_noise
 from tools.common import DATA, best_seconds, print_table
+from tools.noise import with_noise
 
 FIRST_TEST_STRIP = "A02401"
 MOSTLY_S = "232"
@@ -41,12 +41,6 @@ def beat_times(database: str, name: str) -> tuple[NDArray[np.int64], Reference]:
     return wfdb.rdann(path, "qrs").sample if database == "afdb" else reference.samples, reference
 
 
-def noise(signal: int) -> NDArray[np.float64]:
-    """The three noises of nstdb together. Signal 0 trains, and signal 1 scores."""
-    paths = [DATA / "nstdb" / name for name in ("bw", "em", "ma")]
-    return np.sum([open_recording(path, lead=signal).read() for path in paths], axis=0)
-
-
 def agreement(
     found: NDArray[np.bool_], true: NDArray[np.bool_], false: NDArray[np.bool_]
 ) -> Agreement:
@@ -56,9 +50,9 @@ def agreement(
 
 
 def print_ds2(records: Sequence[AnnotatedRecord]) -> None:
-    rows, mixed = [], noise(1)
+    rows = []
     for db in (None, 12, 6):
-        heard = records if db is None else (with_noise(record, mixed, db) for record in records)
+        heard = records if db is None else (with_noise(x, db, scored=True) for x in records)
         results = evaluate(heard, Config(), Settings())
         others = sum((r.second_look for r in results.records if r.name != MOSTLY_S), Score())
         af = map(results.agreement, ("af_seconds", "af_episodes"))

@@ -25,9 +25,9 @@ from beatwarp.rhythm.atrial import (
 )
 from beatwarp.rhythm.network import Floats
 from beatwarp.weights import Weights
-from benchmarks.bands import with_noise
-from benchmarks.rhythm import FIRST_TEST_STRIP, agreement, beat_times, names_in, noise, strips
+from benchmarks.rhythm import FIRST_TEST_STRIP, agreement, beat_times, names_in, strips
 from tools.common import DATA
+from tools.noise import with_noise
 from training.fitting import seeded
 from training.rhythm.stack import Batch, fitted
 from training.rhythm.variants import Record, variants
@@ -69,7 +69,6 @@ def load() -> list[Record]:
             _, rr_s, signal = _analysed(open_recording(DATA / "challenge-2017" / name))
             targets = np.full(len(rr_s), label == "A", np.float32)
             records.append(Record(name, "strips", rr_s, targets, signal))
-    mixed = noise(0)
     for database, names in (("mitdb", DS1), ("vfdb", ["615"]), ("svdb", names_in("svdb"))):
         # Record 615 joins DS1, which has only two people in AF.
         source = "svdb" if database == "svdb" else "DS1"
@@ -79,7 +78,7 @@ def load() -> list[Record]:
             leads = [recording, *recording.other_leads()]
             if database == "mitdb":
                 annotated = AnnotatedRecord(name, recording, reference, 0, 0)
-                leads.append(with_noise(annotated, mixed, 9).recording)
+                leads.append(with_noise(annotated, 9, scored=False).recording)
             for lead in leads:
                 samples, rr_s, signal = _analysed(lead)
                 records.append(Record(name, source, rr_s, _targets(reference, samples), signal))

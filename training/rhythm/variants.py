@@ -13,7 +13,7 @@ from beatwarp.model.contract.messages import Label
 from beatwarp.rhythm.atrial import Signal, evidence
 from beatwarp.rhythm.irregularity import irregularity
 from beatwarp.rhythm.network import Floats
-from benchmarks.rhythm import noise
+from tools.noise import real_noise
 
 _PIECE_BEATS = 300
 """A disturbance keeps its strength for so long."""
@@ -35,7 +35,7 @@ Example = tuple[str, Floats, Floats]
 
 
 def variants(records: Sequence[Record], random: np.random.Generator) -> Iterator[Example]:
-    mixed = noise(0)
+    mixed = real_noise(scored=False).sum(axis=0, dtype=float)
     mixed += 8 * np.diff(mixed, prepend=0)  # more of the muscles, which hide a P wave best
     mixed /= mixed.std()
     for _, source, rr_s, targets, signal in records:
