@@ -26,8 +26,9 @@ def _signal_and_full_bank(seconds: int) -> tuple[NDArray[np.int16], StoredBank]:
     usual = events["sample"][events["slot"] == np.bincount(events["slot"]).argmax()]
     parts = [words[at - 60 : at + 110] for at in usual]
     beats = [np.pad(x - np.linspace(x[0], x[-1], len(x)), (0, length - len(x))) for x in parts]
-    words = np.concatenate(beats)[: seconds * SAMPLE_RATE_HZ].astype(np.int16)
-    return words, full_bank(words, config, Config())
+    return np.concatenate(beats)[: seconds * SAMPLE_RATE_HZ].astype(np.int16), full_bank(
+        words, config
+    )
 
 
 def awake_fraction(wake_level: int, seconds: int, control: int = 0) -> float:
