@@ -1,6 +1,7 @@
 """Formal proofs about the gateware. docs/proofs.md says what each one shows."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -57,6 +58,9 @@ PROOFS = {
     "band_limits": Proof(band.band_limits, CHIP, "prove", 3, 0),
     "band_limits_tiny": Proof(band.band_limits, TINY, "prove", 3, 24),
     "recurrence": _bounded(
-        partial(array.recurrence, slot=3), TINY, array.scan_depth(TINY), "yices"
+        partial(array.recurrence, slot=3),
+        replace(TINY, sum_bits=4),
+        array.scan_depth(TINY),
+        "yices",
     ),
 }
