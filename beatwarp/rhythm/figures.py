@@ -51,8 +51,9 @@ class RhythmFigures:
         if not rated.any():
             mean = round(60 / float(self.rr_s[known].mean()), 1) if known.any() else None
             return {"mean": mean, "min": None, "max": None}
-        in_a_rate = np.convolve(rated, np.ones(RATE_INTERVALS))[RATE_INTERVALS - 1 :] > 0
-        mean = 60 / float(self.rr_s[in_a_rate].mean())
+        # The row of a rejected detection may lie among the intervals of a rate, and has none.
+        in_a_rate = np.convolve(rated[known], np.ones(RATE_INTERVALS))[RATE_INTERVALS - 1 :] > 0
+        mean = 60 / float(self.rr_s[known][in_a_rate].mean())
         # The first and last intervals of a stretch weigh less in the rates than in the mean.
         rates = np.append(self.rate_bpm[rated], mean)
         figures = {"mean": mean, "min": rates.min(), "max": rates.max()}
