@@ -122,7 +122,8 @@ def _joined(parts: list[tuple[float, Channel]]) -> Channel:
         readers.append(calibrated(part.read, have / want if have and want else 1.0))
     whole_parts = Pieces(offsets, [part.samples for _, part in parts])
     read = whole_parts.join(lambda piece, sample, count: readers[piece](sample, count))
-    return replace(first, samples=end, read=read, pieces=Pieces(starts, lengths))
+    # Gaps between blocks may be made up, and then no one clock fits them all.
+    return replace(first, samples=end, read=read, pieces=Pieces(starts, lengths), clock_s=None)
 
 
 def _note(starts: list[float], guessed: bool) -> str:

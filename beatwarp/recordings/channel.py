@@ -31,6 +31,19 @@ def millivolts_per(unit: str) -> float | None:
     return None
 
 
+def time_of_day(hours: float, minutes: float, seconds: float) -> float | None:
+    """In seconds from midnight. Midnight itself is what files say when they do not know."""
+    if not (0 <= hours < 24 and 0 <= minutes < 60 and 0 <= seconds < 60):
+        return None
+    return 3600.0 * hours + 60 * minutes + seconds or None
+
+
+def parse_time_of_day(text: str) -> float | None:
+    """From a header's hh:mm:ss or hh.mm.ss."""
+    found = re.fullmatch(r"(\d\d?)[:.](\d\d?)[:.](\d\d?(?:\.\d+)?)", text.strip())
+    return time_of_day(*map(float, found.groups())) if found else None
+
+
 class Hint(Enum):
     """What a file says of a signal, apart from its name."""
 
@@ -59,6 +72,8 @@ class Channel:
     """Where the stored samples lie, so that a gap is known without reading it. None is unbroken."""
     take: Hashable = None
     """Equal for the signals of a file that were recorded at the same time."""
+    clock_s: float | None = None
+    """The time of day of the first sample, in seconds from midnight, if the file has it."""
 
 
 @dataclass(frozen=True)

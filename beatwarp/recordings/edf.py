@@ -5,13 +5,13 @@ Data records are read as they are needed. edfio would load a BDF file whole.
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from beatwarp.errors import BeatwarpError
-from beatwarp.recordings.channel import Channel, Floats, Hint, Pieces
+from beatwarp.recordings.channel import Channel, Floats, Hint, Pieces, parse_time_of_day
 from beatwarp.recordings.limits import check_duration, check_signal_count
 from beatwarp.recordings.storage import Storage, signed_24
 from beatwarp.recordings.text.decoding import decode
@@ -74,8 +74,9 @@ def edf_channels(storage: Storage) -> list[Channel]:
     stretches = [(0, 0.0)]
     if head[195:197] == "+D" and any(is_text) and count:
         stretches = _stretches(records, parts[is_text.index(True)])
+    clock_s = parse_time_of_day(head[176:184])
     return [
-        _channel(records, signal, part, stretches)
+        replace(_channel(records, signal, part, stretches), clock_s=clock_s)
         for signal, part, text in zip(signals, parts, is_text, strict=True)
         if not text and part.stop > part.start
     ]

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from beatwarp.recordings.channel import Channel, Hint, Source, calibrated
+from beatwarp.recordings.channel import Channel, Hint, Source, calibrated, time_of_day
 from beatwarp.recordings.damage import damaged
 from beatwarp.recordings.storage import Storage
 
@@ -23,9 +23,10 @@ _LEAD_NAMES = dict(
 
 def open_ishne(name: str, storage: Storage) -> Source:
     storage.require(_HEADER_BYTES)
-    # Bytes 28 to 155 describe the person, and are never unpacked.
+    # Bytes 28 to 149 describe the person and give dates, and are never unpacked.
     header = storage.read(0, _HEADER_BYTES)
     comment_bytes, claimed, _, offset = struct.unpack_from("<4I", header, 10)
+    clock_s = time_of_day(*struct.unpack_from("<3h", header, 150))
     leads, *codes = struct.unpack_from("<13h", header, 156)
     nanovolts = struct.unpack_from("<12h", header, 206)
     (fs,) = struct.unpack_from("<H", header, 272)
@@ -50,5 +51,6 @@ def open_ishne(name: str, storage: Storage) -> Source:
         label = _LEAD_NAMES.get(codes[lead], f"ECG {lead + 1}")
         hint = Hint.NONE if 5 <= codes[lead] <= 16 else Hint.ECG  # a standard name says more
         read_values = calibrated(read, scale, missing=_LEAD_FAULT)
-        channels.append(Channel(label, float(fs) or None, samples, unit, read_values, hint))
+        rate = float(fs) or None
+        channels.append(Channel(label, rate, samples, unit, read_values, hint, clock_s=clock_s))
     return Source(name, channels, notes=notes)

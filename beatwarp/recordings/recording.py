@@ -36,6 +36,7 @@ class Recording:
     unit : the file's own word for its unit, or ""
     in_millivolts : whether that unit is a voltage, so that ``read`` gives mV
     first_sample, samples : where the selection starts in the input, and its length
+    clock_s : the time of day at the start of the input in seconds, or None if the file has none
     cuts : the parts of long gaps that the chip is spared
     notes : sentences on what was chosen for the user
     """
@@ -62,6 +63,7 @@ class Recording:
         self.in_millivolts = self._millivolts is not None
         self.notes = [*source.notes, *notes]
         self.samples_per_frame = self._channel.samples_per_frame
+        self.clock_s = self._channel.clock_s
         self.fs = self._rate(fs)
         check_duration(self.name, self._channel.samples / self.fs)
         self.first_sample, self.samples = self._select(start, seconds)

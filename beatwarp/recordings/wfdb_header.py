@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
 from beatwarp.errors import BeatwarpError
+from beatwarp.recordings.channel import parse_time_of_day
 from beatwarp.recordings.limits import check_duration, check_signal_count
 from beatwarp.recordings.text.decoding import decode
 
@@ -42,6 +43,7 @@ class Header:
     signals: list[Signal]
     segments: list[tuple[str, int]]
     """The name and the frames of each, in a record that has segments."""
+    clock_s: float | None = None
 
     def locate(self, file: str) -> Path:
         """A file that the header names: in a subfolder if it says so, else beside the header.
@@ -73,7 +75,8 @@ def read_header(path: Path) -> Header:
         segment_count, signal_count, rate, frames = _record_line(line)
         check_signal_count(path.name, signal_count)
         check_duration(path.name, (frames or 0) / rate if rate > 0 else 0)
-        header = Header(path, rate, frames, [], [])
+        base_time = "".join(line.split()[4:5])
+        header = Header(path, rate, frames, [], [], parse_time_of_day(base_time))
         wanted = segment_count or signal_count
         if len(lines) <= wanted:
             raise BeatwarpError(

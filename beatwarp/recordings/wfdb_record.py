@@ -39,7 +39,8 @@ def _channel(header: Header, signal: Signal, frames: int, read: Reader) -> Chann
     per_frame = signal.samples_per_frame
     hint = Hint.DEFAULT if signal.unit == "mV" else Hint.NONE
     fs = header.frame_rate_hz * per_frame
-    return Channel(signal.name, fs, frames * per_frame, signal.unit, read, hint, per_frame)
+    channel = Channel(signal.name, fs, frames * per_frame, signal.unit, read, hint, per_frame)
+    return replace(channel, clock_s=header.clock_s)
 
 
 def _segmented(header: Header) -> tuple[list[Channel], list[Header]]:

@@ -9,7 +9,7 @@ from unicodedata import normalize
 import numpy as np
 from numpy.typing import NDArray
 
-from beatwarp.recordings.channel import Floats
+from beatwarp.recordings.channel import Floats, time_of_day
 
 Parsed = tuple[Floats, NDArray[np.bool_]]
 """A column's values, and which cells held text that is neither a value nor a word for missing."""
@@ -64,6 +64,17 @@ def _plain(cell: str) -> str:
 
 def is_clock(cell: str) -> bool:
     return len(cell) < 80 and bool(_CLOCK.fullmatch(cell))
+
+
+def stamp_time_of_day(cell: str) -> float | None:
+    """As it is written, in whatever zone. A bare time of under an hour may be an elapsed one."""
+    if not is_clock(cell) or not (found := _CLOCK.fullmatch(cell)):
+        return None
+    day, hours, minutes, seconds, fraction, half, _ = found.groups()
+    minute = _minute(None, hours, minutes, half, None)
+    if hours is None or (minute < 60 and not day and not half):
+        return None
+    return time_of_day(*divmod(minute, 60), float(f"{seconds}.{fraction or 0}"))
 
 
 class Numbers:

@@ -12,6 +12,8 @@ from beatwarp.recordings.blocks import Block, join_blocks
 from beatwarp.recordings.channel import Channel, Floats, Hint, Source
 from beatwarp.recordings.leads import lead_rank
 from beatwarp.recordings.storage import Storage
+from beatwarp.recordings.text.cells import stamp_time_of_day
+from beatwarp.recordings.text.dialect import trimmed
 from beatwarp.recordings.text.exports import Section, read_export, sections
 from beatwarp.recordings.text.layout import Column, Layout, find_layout
 from beatwarp.recordings.text.lines import line_blocks
@@ -60,6 +62,7 @@ def _read_section(name: str, section: Section, notes: list[str]) -> tuple[Block,
     stamps = _stamps(table, clock) if clock else None
     timeline = find_timeline(name, table.rows, facts.rates_hz, stamps, notes)
 
+    clock_s = _first_time_of_day(rows, layout, clock) if clock and clock.is_clock else None
     channels = []
     stated_names = facts.names if len(facts.names) == len(signals) else [""] * len(signals)
     for place, (column, hint) in enumerate(signals):
@@ -67,9 +70,15 @@ def _read_section(name: str, section: Section, notes: list[str]) -> tuple[Block,
         hint = Hint.ECG if column.name in facts.ecg_columns else hint
         read = partial(table.read, place + bool(clock))
         channel = timeline.channel(lead, column.unit or facts.unit, read, hint)
+        channel = replace(channel, clock_s=clock_s)
         channels.append(_at_own_rate(channel) if export else channel)
     start_s = export.start_s(stamps.read(0, 1)[0] if stamps else None) if export else None
     return Block(channels, start_s), timeline.no_rate
+
+
+def _first_time_of_day(rows: list[str], layout: Layout, clock: Column) -> float | None:
+    cells = trimmed(rows[0], layout.separator) if rows else []
+    return stamp_time_of_day(cells[clock.position]) if clock.position < len(cells) else None
 
 
 def _stamps(table: Table, clock: Column) -> Clock:
