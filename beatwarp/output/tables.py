@@ -42,6 +42,11 @@ def _cells(column: Any) -> list[Any]:
             return column.tolist()
         if column.dtype == np.float32:
             column = column.astype(str).astype(np.float64)  # 0.1, not 0.10000000149
+        if column.dtype == np.float64:
+            return np.ma.masked_invalid(column).tolist()
+        if column.dtype.kind == "U":  # few texts, many times over
+            texts = column.tolist()
+            return list(map({text: _cell(text) for text in set(texts)}.get, texts))
         column = column.tolist()
     return [_cell(value) for value in column]
 
