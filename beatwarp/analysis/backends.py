@@ -1,11 +1,13 @@
 """Streams a recording through the model, and through a backend that must agree with it."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from beatwarp.beats.analysis import Checkpoint
 from beatwarp.errors import BeatwarpError
 from beatwarp.model.chip import CHUNK_SAMPLES, Chip, chunks
 from beatwarp.model.contract.messages import EVENT
@@ -30,14 +32,19 @@ def stream(
     backend: Backend | None = None,
     progress: Callable[[int, int], None] | None = None,
     prompt: bool = False,
+    checkpoints: list[Checkpoint] | None = None,
 ) -> tuple[NDArray[np.void], NDArray[np.void]]:
     """The events of a whole recording, and with ``prompt`` the model's prompt labels.
 
-    ``progress`` gets the samples done and their total.
+    ``progress`` gets the samples done and their total. ``checkpoints`` gets one every few minutes.
     """
     size = backend.chunk_samples if backend else CHUNK_SAMPLES
     events, prompts, beats, done = [], [], 0, 0
     for chunk in chunks(words, model.config, size):
+        if checkpoints is not None:
+            if not checkpoints or len(checkpoints) * CHUNK_SAMPLES <= done < len(words):
+                checkpoints.append(Checkpoint(_copy(model), beats, []))
+            checkpoints[-1].chunks.append(chunk)
         stages = model.trace(chunk, prompt)
         events.append(stages.events[~stages.detections["is_prompt"]])
         prompts.append(stages.prompts)
@@ -47,6 +54,12 @@ def stream(
         if progress and done <= len(words):
             progress(done, len(words))
     return np.concatenate(events), np.concatenate(prompts)
+
+
+def _copy(model: Chip) -> Chip:
+    """Without what the bank keeps of its last beats, which is larger than all its state."""
+    last_beats = model.bank.evidence, model.bank.scores
+    return deepcopy(model, {id(rows): rows[:0].copy() for rows in last_beats})
 
 
 def compare(found: NDArray[np.void], wanted: NDArray[np.void], name: str, first: int = 0) -> None:

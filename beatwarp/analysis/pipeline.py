@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from beatwarp.analysis.backends import Backend, stream
 from beatwarp.bank_file import StoredBank
 from beatwarp.beats import LETTERS, Analysis, Beats
+from beatwarp.beats.analysis import Checkpoint
 from beatwarp.configuration import check_chip
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import Config
@@ -65,7 +66,8 @@ def analyse_recording(
         model.write(address, value)
         if backend:
             backend.write(address, value)
-    sent, prompts = stream(signal.words, model, backend, progress, prompt)
+    checkpoints: list[Checkpoint] = []
+    sent, prompts = stream(signal.words, model, backend, progress, prompt, checkpoints)
 
     examples = bank.examples if bank else None
     others = (chip_samples(lead).words for lead in recording.other_leads())
@@ -99,7 +101,8 @@ def analyse_recording(
         # `stream` has raised at the first mismatch, if there was one.
         counted = {"backend": backend.name, "mismatches": 0, **backend.figures()}
     found = rhythms, tuple(notes), _prompt_columns(prompts, signal) if prompt else None
-    return Analysis(beats, events, signal, recording, config, settings, bank, counted, *found)
+    given = recording, config, settings, bank
+    return Analysis(beats, events, signal, *given, counted, *found, tuple(checkpoints))
 
 
 def _events_by_row(sent: NDArray[np.void], verdict: Verdict, config: Config) -> NDArray[np.void]:

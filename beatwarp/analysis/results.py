@@ -1,7 +1,7 @@
 """The files of ``beatwarp run``."""
 
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -24,14 +24,21 @@ FORMAT = "beatwarp-run"
 VERSION = 1
 
 
-def write_results(analysis: Analysis, out: str | Path) -> dict[str, Any]:
-    """Writes all files into ``out``, or none. Gives the content of ``summary.json``."""
+def write_results(
+    analysis: Analysis, out: str | Path, *, phase: Callable[[str], None] = lambda name: None
+) -> dict[str, Any]:
+    """Writes all files into ``out``, or none. Gives the content of ``summary.json``.
+
+    ``phase`` is told the name of each step as it begins.
+    """
     # Imported here, so that `analyse` alone does not load them.
     from beatwarp.report import REPORT, write_report
     from beatwarp.screening import screen
 
     beats, recording = analysis.beats, analysis.recording
+    phase("Judging noise")
     screening = screen(analysis)
+    phase("Measuring QT")
     waves, notes = _waves(analysis)
     notes += analysis.warnings
     if (scale := analysis.signal.time_scale) != 1:
@@ -40,9 +47,11 @@ def write_results(analysis: Analysis, out: str | Path) -> dict[str, Any]:
             "for fibrillation. pNN50, LF and HF have human limits, and are left out."
         )
     warnings = [*analysis.signal.warnings, *notes]
+    phase("Counting episodes")
     rhythm = rhythm_figures(analysis, screening.noisy)
     summary = summarise(analysis) | rhythm.summary()
     summary |= {"noisy_s": screening.summary(recording.fs)["noisy_s"], "warnings": warnings}
+    phase("Writing the tables")
     with results_folder(out) as draft:
         if is_of_first_release(Path(out, BEATS)):
             # Labels files of that release name its families, and need it to find their beats.
@@ -53,7 +62,10 @@ def write_results(analysis: Analysis, out: str | Path) -> dict[str, Any]:
         write_csv(draft / "episodes.csv", episode_columns(rhythm.episodes, analysis.signal))
         _write_marks(draft / f"{recording.name}.{ANNOTATOR}", analysis.accepted())
         write_json(draft / "summary.json", summary)
-        write_report(analysis, draft / REPORT, screening=screening, waves=waves, notes=notes)
+        phase("Writing the report")
+        write_report(
+            analysis, draft / REPORT, screening=screening, rhythm=rhythm, waves=waves, notes=notes
+        )
     return summary
 
 
@@ -88,10 +100,10 @@ def _write_marks(path: Path, analysis: Analysis) -> None:
 
 def _waves(analysis: Analysis) -> tuple["Waves | None", list[str]]:
     """Or a warning: no failure here may cost the user the beats."""
-    from beatwarp.waves import measure
+    from beatwarp.waves import measure_sample
 
     try:
-        return measure(analysis), []
+        return measure_sample(analysis), []
     except Exception as error:
         cure = "beatwarp measure shows the cause"
         return None, [f"The report has no QT, for measuring it failed with {error!r}: {cure}."]

@@ -1,7 +1,7 @@
 """What the findings start from."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,11 +9,21 @@ from numpy.typing import NDArray
 from beatwarp.bank_file import StoredBank
 from beatwarp.beats.rhythms import Rhythms
 from beatwarp.beats.table import Beats
+from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
 from beatwarp.recordings import ChipSignal, Recording
 
 _NO_RHYTHMS = Rhythms._make(np.zeros((len(Rhythms._fields), 0, 2), np.int64))
+
+
+class Checkpoint(NamedTuple):
+    """The model at one place in a recording, so that the minutes after it can be run again."""
+
+    chip: Chip
+    events_before: int
+    chunks: list[NDArray[np.int16]]
+    """The words up to the next checkpoint."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +49,7 @@ class Analysis:
     """Sentences on the user's labels."""
     prompts: dict[str, NDArray[Any]] | None = None
     """The columns of ``prompt.csv``, if they were asked for."""
+    checkpoints: tuple[Checkpoint, ...] = ()
 
     @property
     def is_beat(self) -> NDArray[np.bool_]:

@@ -1,14 +1,13 @@
 """The signal itself, in blocks that the page unpacks when it shows them."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from beatwarp.beats.cutting import recorded
-from beatwarp.beats.stretches import runs
-from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ
+from beatwarp.model.contract.config import SAMPLE_RATE_HZ
 from beatwarp.recordings import ChipSignal
 from beatwarp.report.packing import Packed, pack
 
@@ -21,10 +20,11 @@ _PROBES = 32
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def pack_ecg(signal: ChipSignal, wanted: Iterable[int]) -> dict[str, Any]:
+def pack_ecg(signal: ChipSignal, wanted: Sequence[int]) -> dict[str, Any]:
     """At the finest grade that fits the budget.
 
-    If none does, blocks are left out: last of all those with a ``wanted`` sample.
+    If none does, blocks are left out: last of all those with a ``wanted`` sample, and of
+    these the earliest in that list.
     """
     words = signal.words
     count = -(-len(words) // BLOCK_SAMPLES)
@@ -34,10 +34,10 @@ def pack_ecg(signal: ChipSignal, wanted: Iterable[int]) -> dict[str, Any]:
         size = sum(len(_block(words, number, *grade)["data"]) for number in probes)
         if size * count <= BUDGET_BYTES * len(probes):
             break
-    first = {sample // BLOCK_SAMPLES for sample in wanted}
+    first = np.clip(np.array(wanted, int) // BLOCK_SAMPLES, 0, count - 1).tolist() if count else []
     blocks: list[Packed | None] = [None] * count
     room = 1.15 * BUDGET_BYTES  # the probes may have been quieter than the rest
-    for number in sorted(order, key=lambda number: number not in first):
+    for number in dict.fromkeys(first + order):
         blocks[number] = block = _block(words, number, *grade)
         room -= len(block["data"])
         if room < 0:
@@ -55,11 +55,6 @@ def pack_ecg(signal: ChipSignal, wanted: Iterable[int]) -> dict[str, Any]:
 def spread(count: int) -> NDArray[np.intp]:
     """The numbers below ``count``, in an order whose every beginning covers them evenly."""
     return np.argsort(np.arange(count) * _GOLDEN % 1)
-
-
-def gaps(words: NDArray[np.int16]) -> NDArray[np.intp]:
-    """The first sample and the end of each, one a row."""
-    return runs(words == GAP)
 
 
 def _block(words: NDArray[np.int16], number: int, decimation: int, step: int) -> Packed:

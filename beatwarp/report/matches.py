@@ -1,6 +1,7 @@
-"""What the chip compared a beat with, from a second run of the model that stops at that beat."""
+"""What the chip compared a beat with, from running the minutes around it again, beat by beat."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,35 +9,40 @@ from numpy.typing import NDArray
 
 from beatwarp.model.array import scan
 from beatwarp.model.bank import Bank
-from beatwarp.model.chip import Chip, chunks
 from beatwarp.model.contract.bank import template_fraction_bits
 from beatwarp.model.contract.config import ENTROPY_FRACTION_BITS, Config
-from beatwarp.model.contract.settings import Settings
 from beatwarp.report.ecg import spread
 from beatwarp.report.packing import pack
 
 if TYPE_CHECKING:
     from beatwarp.beats import Analysis
+    from beatwarp.beats.analysis import Checkpoint
 
-KEPT_SAMPLES = 6000 * 96
+KEPT_SAMPLES = 3000 * 96
 """Of all kept beats together."""
+REPLAYED_PARTS = 16
+"""Of the stretches between checkpoints, which last six minutes each."""
 
 
 def pack_matches(analysis: "Analysis", wanted: Sequence[int]) -> dict[str, Any]:
     """For each kept beat, rows of ``beat_samples``. The ``wanted`` beats are kept first."""
-    config, words = analysis.config, analysis.signal.words
+    config, checkpoints = analysis.config, analysis.checkpoints
+    # Events are counted as the chip sent them. `seen` gives the beat of each.
     seen = np.flatnonzero(analysis.beats.found_by != "host")
-    wanted_events = np.searchsorted(seen, np.compress(np.isin(wanted, seen), wanted)).tolist()
-    kept = _choose(analysis.beats.label[seen], wanted_events, KEPT_SAMPLES // config.beat_samples)
-    chip = Chip(config, analysis.settings)
-    chip.bank = bank = _WatchedBank(config, analysis.settings, kept)
-    for address, value in analysis.bank.writes() if analysis.bank else ():
-        chip.write(address, value)
-    rows = []
-    for chunk in chunks(words, config):
-        stages = chip.trace(chunk)
-        rows.append([part[bank.stops] for part in (stages.beats, stages.entropies, stages.radii)])
-    query, entropy, radii = (np.concatenate(parts) for parts in zip(*rows, strict=True))
+    wanted_events = np.searchsorted(seen, np.compress(np.isin(wanted, seen), wanted))
+    firsts = [checkpoint.events_before for checkpoint in checkpoints]
+    part_of = np.searchsorted(firsts, np.arange(len(seen)), "right") - 1
+    by_need = dict.fromkeys([*part_of[wanted_events], *spread(len(checkpoints))])
+    parts = sorted(list(by_need)[:REPLAYED_PARTS])
+
+    offered = np.flatnonzero(np.isin(part_of, parts))
+    first_kept = np.searchsorted(offered, wanted_events[np.isin(wanted_events, offered)]).tolist()
+    most = KEPT_SAMPLES // config.beat_samples
+    kept = offered[_choose(analysis.beats.label[seen[offered]], first_kept, most)]
+    matches = [m for part in parts for m in _replay(checkpoints[part], kept[part_of[kept] == part])]
+    query, entropy, radii, nearest, dominant = np.reshape(
+        matches, (-1, 5, config.beat_samples)
+    ).swapaxes(0, 1)
     return {
         "length": config.beat_samples,
         "before": config.before_samples,
@@ -48,8 +54,8 @@ def pack_matches(analysis: "Analysis", wanted: Sequence[int]) -> dict[str, Any]:
         "query": pack(query),
         "entropy": pack(entropy / (1 << ENTROPY_FRACTION_BITS), 1 / 32),
         "radii": pack(radii),
-        "nearest": pack(bank.nearest),
-        "dominant": pack(bank.dominant),
+        "nearest": pack(nearest),
+        "dominant": pack(dominant),
     }
 
 
@@ -63,46 +69,33 @@ def _choose(labels: NDArray[np.str_], wanted: Sequence[int], most: int) -> NDArr
     return np.sort(np.argsort(rank, kind="stable")[:most])
 
 
-class _WatchedBank(Bank):
-    """Notes the nearest and the dominant template as the array held them for each kept beat."""
+def _replay(checkpoint: "Checkpoint", kept: NDArray[np.intp]) -> Iterator[list[NDArray[Any]]]:
+    """For each kept event: the beat, its entropy, its band, and the two templates."""
+    if not len(kept):
+        return
+    chip, bank = deepcopy(checkpoint.chip), deepcopy(checkpoint.chip.bank)
+    traces = [chip.trace(chunk) for chunk in checkpoint.chunks]
+    detections, beats, amplitudes, radii, entropies = (
+        np.concatenate([getattr(stages, name) for stages in traces])
+        for name in ("detections", "beats", "amplitudes", "radii", "entropies")
+    )
+    first = 0
+    for stop in kept - checkpoint.events_before:
+        bank.process(*(inputs[first:stop] for inputs in (detections, beats, amplitudes, radii)))
+        templates = _templates(bank, chip.config, beats[stop], radii[stop])
+        yield [beats[stop], entropies[stop], radii[stop], *templates]
+        first = stop
 
-    def __init__(self, config: Config, settings: Settings, kept: NDArray[np.intp]) -> None:
-        super().__init__(config, settings)
-        self._ahead = kept
-        self.stops = kept[:0]
-        """The kept beats among those of the last call."""
-        self.nearest: list[NDArray[Any]] = []
-        self.dominant: list[NDArray[Any]] = []
 
-    def process(
-        self,
-        detections: NDArray[np.void],
-        beats: NDArray[np.int16],
-        amplitudes: NDArray[np.int16],
-        radii: NDArray[np.int16],
-    ) -> NDArray[np.void]:
-        self.stops = self._ahead[self._ahead < len(beats)]
-        self._ahead = self._ahead[len(self.stops) :] - len(beats)
-        events, first = [], 0
-        for stop in [*self.stops.tolist(), len(beats)]:
-            cut = slice(first, stop)
-            events.append(super().process(detections[cut], beats[cut], amplitudes[cut], radii[cut]))
-            if stop < len(beats):
-                self._note(beats[stop], radii[stop])
-            first = stop
-        return np.concatenate(events)
-
-    def _note(self, beat: NDArray[np.int16], radii: NDArray[np.int16]) -> None:
-        config, registers = self._config, self.registers
-        used, dominant = registers["used"], registers["dominant"]
-        nearest = absent = np.full(len(beat), np.nan)
-        if used:
-            held = np.array([self.template(slot) for slot in range(used)])
-            held >>= template_fraction_bits(config)
-            columns, penalty = held.T[:, None].copy(), registers["step_penalty"]
-            distances = scan(
-                beat[:, None].copy(), radii.copy(), columns, penalty, config.distance_max
-            )
-            nearest = held[distances.argmin()].copy()
-        self.nearest.append(nearest)
-        self.dominant.append(held[dominant].copy() if dominant < used else absent)
+def _templates(
+    bank: Bank, config: Config, beat: NDArray[np.int16], radii: NDArray[np.int16]
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The nearest and the dominant one, as the array holds them. NaN where there is none."""
+    registers, absent = bank.registers, np.full(len(beat), np.nan)
+    used, dominant = registers["used"], registers["dominant"]
+    if not used:
+        return absent, absent
+    held = np.array([bank.template(slot) for slot in range(used)]) >> template_fraction_bits(config)
+    columns, penalty = held.T[:, None].copy(), registers["step_penalty"]
+    distances = scan(beat[:, None].copy(), radii.copy(), columns, penalty, config.distance_max)
+    return held[distances.argmin()].copy(), held[dominant].copy() if dominant < used else absent

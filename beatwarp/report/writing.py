@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from beatwarp.output.tables import plain
 from beatwarp.report.content import content
+from beatwarp.rhythm import RhythmFigures, rhythm_figures
 from beatwarp.screening import Screening, screen
 
 if TYPE_CHECKING:
@@ -21,8 +22,8 @@ if TYPE_CHECKING:
 REPORT = "report.html"
 
 _SCRIPTS = (
-    "data text state canvas plot trend summary rhythm strip events viewer warp why families "
-    "screening waves main"
+    "data clock text state canvas plot trend summary timeline hours strip findings events viewer "
+    "warp why families screening waves main"
 )
 """They share one scope, in this order."""
 
@@ -34,14 +35,18 @@ def write_report(
     screening: Screening | None = None,
     waves: "Waves | None" = None,
     notes: Sequence[str] = (),
+    rhythm: RhythmFigures | None = None,
 ) -> None:
     """Writes the page. ``notes`` are sentences to show at its top.
 
-    Without ``screening`` the default one is made. Without ``waves`` there is no part on QT.
+    ``screening`` and ``rhythm`` are worked out unless they are given. Without ``waves`` there is
+    no part on QT.
     """
-    data = content(analysis, screening or screen(analysis), waves, notes)
+    screening = screening or screen(analysis)
+    rhythm = rhythm or rhythm_figures(analysis, screening.noisy)
+    data = content(analysis, screening, rhythm, waves, notes)
     script = '"use strict";\n' + "\n".join(_source(f"{name}.js") for name in _SCRIPTS.split())
-    style = _source("layout.css") + _source("controls.css")
+    style = "".join(_source(f"{name}.css") for name in ("layout", "controls", "print"))
     page = Template(_source("report.html")).substitute(
         title=html.escape(analysis.recording.name),
         policy=f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}",

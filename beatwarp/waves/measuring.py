@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 from os import PathLike
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from beatwarp.beats import Analysis, Beats
 from beatwarp.beats.intervals import intervals
 from beatwarp.recordings import Recording
 from beatwarp.waves.drift import Follower, Period
@@ -28,30 +28,41 @@ from beatwarp.waves.windows import (
     cut_windows,
 )
 
-if TYPE_CHECKING:
-    from beatwarp.beats import Analysis
-
 COMMON_BEATS, COMMON_SHARE = 8, 0.05  # either makes a family common enough for a template
 LONGEST_RR_MS = 3000.0
 SPARES = 4
 TEACHING_BEATS = 500  # of the user's, evenly spread
+SAMPLE_RUNS, SAMPLE_RUN_BEATS = 96, 32
+_ABSENT = {"marks": np.nan, "normal": False, "rr_ms": np.nan, "template": -1, "t_features": np.nan}
+"""What each array of ``Waves`` holds where there is no beat."""
 
 
-def measure(analysis: "Analysis", marks: str | PathLike[str] | GivenMarks | None = None) -> Waves:
+def measure(analysis: Analysis, marks: str | PathLike[str] | GivenMarks | None = None) -> Waves:
     """Marks the waves of every beat. ``marks`` is a file with the user's marks of a few beats."""
     waves = _measure(analysis.accepted(), marks)
-    absent = {
-        "marks": np.nan,
-        "normal": False,
-        "rr_ms": np.nan,
-        "template": -1,
-        "t_features": np.nan,
-    }
-    rows = {name: analysis.spread(getattr(waves, name), x) for name, x in absent.items()}
+    rows = {name: analysis.spread(getattr(waves, name), x) for name, x in _ABSENT.items()}
     return replace(waves, sample=analysis.beats.sample, **rows)
 
 
-def _measure(analysis: "Analysis", marks: str | PathLike[str] | GivenMarks | None) -> Waves:
+def measure_sample(analysis: Analysis) -> Waves:
+    """Has rows only for some runs of beats, spread evenly. A short recording is measured whole."""
+    accepted = np.flatnonzero(analysis.is_beat)
+    # The beat on either side of a run only bounds the windows of its neighbour.
+    is_inner = np.pad(np.ones(SAMPLE_RUN_BEATS, bool), 1)
+    if len(accepted) <= SAMPLE_RUNS * len(is_inner):
+        return measure(analysis)
+    firsts = np.linspace(0, len(accepted) - len(is_inner), SAMPLE_RUNS).astype(np.int64)
+    chosen = accepted[np.add.outer(firsts, np.arange(len(is_inner))).ravel()]
+    is_inner = np.tile(is_inner, SAMPLE_RUNS)
+    beats = Beats({name: column[chosen] for name, column in analysis.beats.items()})
+    beats.label[~is_inner] = "Q"
+    waves = _measure(replace(analysis, beats=beats, events=analysis.events[chosen]), None)
+    rows = {name: getattr(waves, name)[is_inner] for name in ("sample", *_ABSENT)}
+    rows["rr_ms"][::SAMPLE_RUN_BEATS] = np.nan  # the beat before has no row
+    return replace(waves, **rows)
+
+
+def _measure(analysis: Analysis, marks: str | PathLike[str] | GivenMarks | None) -> Waves:
     recording, beats = analysis.recording, analysis.beats
     if isinstance(marks, str | PathLike):
         marks = read_marks(marks, recording)

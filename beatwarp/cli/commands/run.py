@@ -87,7 +87,15 @@ def command(
         from beatwarp.cli.commands._port import replaying
 
         opening = replaying(port, recording, sizes, settings, out)
-    with opening as chip, _progress_bar() as progress:
+    with opening as chip, _progress_bar() as show:
+
+        def progress(done: int, total: int) -> None:
+            if done < total:
+                show("Finding beats", done / total)
+            else:
+                show("Taking the second look", None)
+
+        show("Reading the signal", None)
         analysis = analyse_recording(
             recording,
             config=sizes,
@@ -98,7 +106,8 @@ def command(
             progress=progress,
             prompt=prompt,
         )
-    summary = write_results(analysis, out)
+    with _progress_bar() as show:
+        summary = write_results(analysis, out, phase=lambda name: show(name, None))
     # A warning may be among the notes too, and is said once.
     say(*dict.fromkeys([*analysis.signal.notes, *_findings(summary), f"Results are in {out}."]))
 
@@ -119,14 +128,25 @@ def _open_backend(
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+def _progress_bar() -> Iterator[Callable[[str, float | None], None]]:
+    """Gives a function that shows a phase by its name, and the share done if it is known."""
     from rich.console import Console
-    from rich.progress import Progress
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
     console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Analysing", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+    columns = "{task.description:24}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+
+        def show(phase: str, share: float | None) -> None:
+            if not bar.tasks or bar.tasks[0].description != phase:
+                for task in bar.task_ids:
+                    bar.remove_task(task)
+                bar.add_task(phase, total=None if share is None else 1)
+            bar.update(bar.task_ids[0], completed=share)
+
+        yield show
 
 
 def _findings(summary: dict[str, Any]) -> Iterator[str]:

@@ -6,16 +6,21 @@ const ACCENT = "#0b5394";
 const NOISE_FILL = "#66727f30";
 const FONT = getComputedStyle(document.body).fontFamily;
 
+const PAPER_RESOLUTION = 3;
+
 class Pen {
-  /** Clears the canvas, and gives it the screen's resolution. */
+  /** Clears the canvas, and gives it the resolution of the screen or of paper. */
   constructor(canvas) {
     this.width = canvas.clientWidth;
     this.height = canvas.clientHeight;
-    canvas.width = Math.round(this.width * devicePixelRatio);
-    canvas.height = Math.round(this.height * devicePixelRatio);
+    const resolution = state.onPaper ? PAPER_RESOLUTION : devicePixelRatio;
+    canvas.width = Math.round(this.width * resolution);
+    canvas.height = Math.round(this.height * resolution);
     this.context = canvas.getContext("2d");
-    this.context.scale(devicePixelRatio, devicePixelRatio);
+    this.context.scale(resolution, resolution);
     this.context.lineJoin = "round";
+    // PDF viewers darken thin lines on a transparent ground.
+    if (state.onPaper) this.box(0, 0, this.width, this.height, "white");
   }
 
   box(x, y, width, height, colour) {
@@ -93,5 +98,22 @@ function keepDrawn(canvas, names, draw) {
   }
   new ResizeObserver(request).observe(canvas);
   watch(names, request);
+  watch(["onPaper"], () => canvas.clientWidth && draw()); // printing waits for no frame
   return request;
+}
+
+function setUpPrinting() {
+  const moveTo = (onPaper) => {
+    document.documentElement.classList.toggle("paper", onPaper);
+    update({ onPaper });
+  };
+  let scrolled;
+  window.onbeforeprint = () => {
+    scrolled = scrollY;
+    moveTo(true);
+  };
+  window.onafterprint = () => {
+    moveTo(false);
+    scrollTo(0, scrolled);
+  };
 }

@@ -5,6 +5,10 @@ const { recording, beats } = report;
 recording.end_s = recording.start_s + recording.seconds;
 /** The usual paper speed in mm/s. It is higher where time was stretched for a fast heart. */
 const USUAL_SPEED = 25 * report.chip.time_scale;
+const COUNTS_PER_MV = recording.in_millivolts ? recording.gain : report.chip.counts_per_mv;
+/** In mm for each count of the chip: 10 mm/mV, unless the signal had to be scaled for the chip. */
+const USUAL_GAIN =
+  (10 * 2 ** Math.round(Math.log2(COUNTS_PER_MV / report.chip.counts_per_mv))) / COUNTS_PER_MV;
 
 /** The inverse of `pack` in packing.py. */
 async function unpack({ step, planes, data }) {
@@ -37,13 +41,16 @@ async function unpackAll(parent) {
 async function loadReport() {
   await unpackAll(report);
   beats.count = beats.sample.length;
+  beats.total = beats.rejected.reduce((total, rejected) => total - rejected, beats.count);
   beats.time_s = beats.sample.map((sample) => sample / recording.fs);
   report.noise = rows(report.noise, 2);
-  report.gaps = rows(report.gaps, 2);
-  report.episodes = report.rhythm.episodes.map(([kind, first, last, start, end]) => {
-    return { kind, first, last, start, end };
+  report.episodes = report.rhythm.episodes.map(([kind, first, start, end]) => {
+    return { kind, first, start, end };
   });
 }
+
+const episodesOf = (kind) => report.episodes.filter((episode) => episode.kind === kind);
+const episodeSpans = (kind) => episodesOf(kind).map(({ start, end }) => [start, end]);
 
 /** The time of an ECG sample. Long gaps are stored cut short. */
 function ecgTime(index) {
@@ -76,6 +83,20 @@ async function readEcg(first, end) {
   return values;
 }
 
+const ecgIndices = ([start, end]) => [Math.floor(ecgIndex(start)), Math.ceil(ecgIndex(end)) + 1];
+
+/** The ECG over a span of time: its values, and the index of the first. */
+async function loadEcg(span) {
+  const [first, end] = ecgIndices(span);
+  return { first, values: await readEcg(first, end) };
+}
+
+/** The part of a loaded ECG that lies in a span of time. */
+function ecgPart({ first, values }, span) {
+  const [from, to] = ecgIndices(span).map((index) => Math.max(index - first, 0));
+  return { first: first + from, values: values.subarray(from, to) };
+}
+
 const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
 const row = (values, index, length) => values.subarray(index * length, (index + 1) * length);
 const rows = (values, length) =>
@@ -98,9 +119,11 @@ function beatNear(time) {
   return time - beats.time_s[after - 1] < beats.time_s[after] - time ? after - 1 : after;
 }
 
+/** Detections that the second look rejects are no beats. */
 function beatsWhere(test) {
   const found = [];
-  for (let beat = 0; beat < beats.count; beat++) if (test(beat)) found.push(beat);
+  for (let beat = 0; beat < beats.count; beat++)
+    if (!beats.rejected[beat] && test(beat)) found.push(beat);
   return found;
 }
 

@@ -2,7 +2,7 @@
 
 const labelled = (label) => beatsWhere((beat) => beats.label[beat] === label);
 const episodeStarts = (kind) =>
-  report.episodes.filter((episode) => !kind || episode.kind === kind).map(({ first }) => first);
+  (kind ? episodesOf(kind) : report.episodes).map(({ first }) => first);
 
 const EVENT_KINDS = {
   all: {
@@ -28,7 +28,8 @@ const EVENT_KINDS = {
     name: "Noisy stretches",
     find: () => beatsWhere((beat) => beats.noisy[beat] && !beats.noisy[beat - 1]),
   },
-  flagged: { name: "Flagged by entropy", find: () => beatsWhere(isFlagged) },
+  flagged: { name: "Flagged by entropy", find: flaggedRows },
+  missed: { name: "Missed by the chip", find: () => beatsWhere((beat) => beats.missed[beat]) },
   family: {
     name: "This beat's family",
     find: () => beatsWhere((beat) => beats.family[beat] === beats.family[state.beat]),
@@ -45,9 +46,9 @@ function neighbouringEvent(direction) {
   return found[direction > 0 ? bisect(found, from + 1) : bisect(found, from) - 1];
 }
 
-function openEvents(kind, beat = eventBeats(kind)[0]) {
+function openEvents(kind) {
   byId("event-kind").value = kind;
-  showBeat(beat);
+  showBeat(eventBeats(kind)[0]);
   openViewer();
 }
 

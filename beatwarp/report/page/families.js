@@ -50,7 +50,7 @@ function familyCard(family, families) {
   const options = LABELS.map(({ letter, name }, label) => new Option(`${letter} ${name}`, label));
   const menu = element("select", { ariaLabel: `Label of family ${family.number}` }, ...options);
   menu.value = family.label;
-  const share = `${counted(family.size, "beat")} · ${percent(family.size, beats.count)}`;
+  const share = `${counted(family.size, "beat")} · ${percent(family.size, beats.total)}`;
   const card = element(
     "li",
     {},
@@ -61,8 +61,7 @@ function familyCard(family, families) {
   );
   menu.onchange = () => {
     family.label = Number(menu.value);
-    const isMember = (beat) => beats.family[beat] === family.number && !beats.rejected[beat];
-    for (const beat of beatsWhere(isMember))
+    for (const beat of beatsWhere((beat) => beats.family[beat] === family.number))
       beats.label[beat] = family.label;
     card.classList.toggle("changed", family.label !== family.given);
     update({ relabelled: families.filter(({ label, given }) => label !== given).length });
@@ -73,10 +72,9 @@ function familyCard(family, families) {
   return card;
 }
 
-/** Every beat is written, so that labels which came from an earlier file are not lost. */
+/** Every row is written, so that labels which came from an earlier file are not lost. */
 function saveLabels() {
-  const samplesOf = (label) =>
-    beatsWhere((beat) => beats.label[beat] === label).map((beat) => beats.sample[beat]);
+  const samplesOf = (label) => [...beats.sample.filter((_, beat) => beats.label[beat] === label)];
   const labels = Object.fromEntries(LABELS.map(({ letter }, label) => [letter, samplesOf(label)]));
   const text = JSON.stringify({ ...report.labels_file, labels });
   const href = URL.createObjectURL(new Blob([`${text}\n`], { type: "application/json" }));

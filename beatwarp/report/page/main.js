@@ -3,25 +3,22 @@
 async function start() {
   await loadReport();
   const hasWaves = report.waves?.templates.length > 0;
-  for (const part of document.querySelectorAll("[data-needs-beats]")) part.hidden ||= !beats.count;
-  for (const part of document.querySelectorAll("[data-needs-waves]")) part.hidden ||= !hasWaves;
+  const hasFindings = beats.total > 0 || "vf" in report.findings;
+  const present = { beats: beats.count > 0, waves: hasWaves, findings: hasFindings };
+  for (const [need, isMet] of Object.entries(present))
+    for (const part of document.querySelectorAll(`[data-needs-${need}]`)) part.hidden ||= !isMet;
   for (const part of document.querySelectorAll(".legend")) part.append(...legend());
   document.querySelector("main").hidden = false;
 
-  // The page opens on the longest episode of V beats, else on an ectopic or a typical beat.
-  const ectopic = beatsWhere((beat) => [S, V].includes(beats.label[beat]) && !beats.noisy[beat]);
-  const ventricular = report.episodes.filter(({ kind }) =>
-    ["couplet", "run", "bigeminy"].includes(kind),
-  );
-  const episode = cheapest(ventricular, ({ first, last }) => first - last);
-  showBeat(episode?.first ?? ectopic[0] ?? report.gallery.typical[0] ?? 0);
+  const { run, V: ventricular, S: early, N: normal } = report.findings;
+  showBeat(beatNear((run ?? ventricular ?? early ?? normal)?.start ?? recording.start_s));
   showHeading();
+  if (hasFindings) await setUpFindings();
+  if (hasFindings) [setUpSummary, setUpTimeline, setUpHours].forEach((setUp) => setUp());
   setUpEvents();
   setUpViewer();
-  if (beats.count)
-    [setUpSummary, setUpWhy, setUpRhythm, setUpFamilies, setUpScreening].forEach((setUp) =>
-      setUp(),
-    );
+  setUpPrinting();
+  if (beats.count) [setUpWhy, setUpFamilies, setUpScreening].forEach((setUp) => setUp());
   if (hasWaves) setUpWaves();
   byId("status").hidden = true;
 }

@@ -1,6 +1,8 @@
 // Axes, and charts in which every point is a beat.
 
-const TIME_STEPS = [0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14400, 43200];
+const TIME_STEPS = [0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800].concat(
+  [1, 2, 4, 12, 24].map((hours) => hours * HOUR_S),
+);
 
 /** Round values from `low` to `high`, about `count` of them at most. */
 function ticks([low, high], count, steps = []) {
@@ -16,6 +18,19 @@ function ticks([low, high], count, steps = []) {
   return found;
 }
 
+/** Round times by the recording's clock, each with its text. */
+function timeTicks(span, count, steps, decimals = 0) {
+  const onClock = span.map((time) => CLOCK_S + time);
+  const found = ticks(onClock, count, steps);
+  const inWholes = (size) => found.length > 1 && found.every((tick) => tick % size === 0);
+  return found.map((tick) => {
+    const [time, text] = [tick - CLOCK_S, clock(tick - CLOCK_S, decimals)];
+    if (!hasClock) return [time, inWholes(HOUR_S) ? `${tick / HOUR_S} h` : text];
+    if (hasDays && tick % DAY_S === 0) return [time, dayOf(time)];
+    return [time, inWholes(60) ? text.slice(0, 5) : text];
+  });
+}
+
 /** A range with a margin round the values, at least `least` wide. `trim` is a share to ignore. */
 function extent(values, least, trim = 0) {
   const [low, high] = quantiles(values, trim, 1 - trim);
@@ -26,9 +41,9 @@ function extent(values, least, trim = 0) {
 
 /** A pen with axes. `x` and `y` turn values into pixels. Without an x range, x is the time. */
 class Plot extends Pen {
-  constructor(canvas, { x, y, xTitle, yTitle, xTicks = true }) {
+  constructor(canvas, { x, y, xTitle, yTitle, xTicks = true, left = 52 }) {
     super(canvas);
-    this.left = 52;
+    this.left = left;
     this.right = this.width - 8;
     this.top = yTitle ? 20 : 2;
     this.bottom = this.height - (xTitle ? 34 : xTicks ? 20 : 4);
@@ -41,11 +56,13 @@ class Plot extends Pen {
     this.y = scale(y ?? [0, 1], this.bottom, this.top);
 
     const [width, height] = [this.right - this.left, this.bottom - this.top];
-    for (const tick of x ? ticks(x, width / 40) : ticks(across, width / 70, TIME_STEPS.slice(2))) {
+    const marks = x
+      ? ticks(x, width / 40).map((tick) => [tick, short(tick)])
+      : timeTicks(across, width / 70, TIME_STEPS.slice(2));
+    for (const [tick, text] of marks) {
       const at = Math.round(this.x(tick));
       this.box(at, this.top, 1, height, "#edf0f3");
-      if (xTicks && at < this.width - 18)
-        this.text(x ? short(tick) : clock(tick), at, this.bottom + 11);
+      if (xTicks && at < this.width - 18) this.text(text, at, this.bottom + 11);
     }
     for (const tick of y ? ticks(y, height / 22) : []) {
       this.box(this.left, Math.round(this.y(tick)), width, 1, "#edf0f3");
@@ -74,7 +91,8 @@ class Plot extends Pen {
     const layers = LABELS.map(() => new Map());
     for (let beat = 0; beat < beats.count; beat++) {
       const [x, y] = this.place(xs[beat], ys[beat]);
-      if (x + y >= 0) layers[labelOf(beat)].set((x >> 1) * 4096 + (y >> 1), [x, y]);
+      if (x + y >= 0 && !beats.rejected[beat])
+        layers[labelOf(beat)].set((x >> 1) * 4096 + (y >> 1), [x, y]);
     }
     for (const label of [N, V, Q, S]) {
       for (const [x, y] of layers[label].values()) this.marker(label, x, y, r);
@@ -92,6 +110,7 @@ function beatChart(canvas, { xs, ys, names = [], draw, pick }) {
   const refresh = () => {
     plot.context.clearRect(0, 0, plot.width, plot.height);
     plot.context.drawImage(picture, 0, 0, plot.width, plot.height);
+    if (state.onPaper) return;
     const [x, y] = plot.place(xs[state.beat], ys?.[state.beat]);
     if (xs === beats.time_s) plot.box(x - 0.5, plot.top, 1, plot.bottom - plot.top, INK);
     plot.dot(x, y, 5, INK);

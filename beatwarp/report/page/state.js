@@ -4,8 +4,9 @@ const state = {
   beat: -1,
   centre_s: recording.start_s,
   mmPerSecond: USUAL_SPEED,
-  mmPerCount: 0,
+  mmPerCount: USUAL_GAIN,
   showMarks: true,
+  onPaper: false,
   threshold: report.screening.threshold,
   relabelled: 0, // how many families have another label than beatwarp gave them
 };
@@ -36,3 +37,6 @@ function isFlagged(beat) {
   if (state.threshold === threshold) return flagged[beat] > 0;
   return below[beat] > Math.round(100 * state.threshold);
 }
+
+/** False detections are among them, as in screen.csv. */
+const flaggedRows = () => [...beats.sample.keys()].filter(isFlagged);

@@ -14,19 +14,23 @@ function stripSpan(canvas, centre_s, mmPerSecond) {
   return [start, start + seconds];
 }
 
+/** With the reader's gain, marks and chosen beat. */
 async function drawStrip(canvas, centre_s, mmPerSecond) {
-  const [start, end] = stripSpan(canvas, centre_s, mmPerSecond);
-  const first = Math.floor(ecgIndex(start));
+  const span = stripSpan(canvas, centre_s, mmPerSecond);
   const turn = (canvas.turn = Symbol());
-  const values = await readEcg(first, Math.ceil(ecgIndex(end)) + 1);
-  if (turn !== canvas.turn) return; // a later request has overtaken this one
+  const ecg = await loadEcg(span);
+  // A later request may have overtaken this one.
+  if (turn === canvas.turn) paintStrip(canvas, ecg, span, { ...state, mmPerSecond });
+}
 
+function paintStrip(canvas, ecg, [start, end], { mmPerSecond, mmPerCount, beat, showMarks }) {
+  const { first, values } = ecgPart(ecg, [start, end]);
   const strip = Object.assign(new Pen(canvas), { start, end, mmPerSecond, top: LABEL_ROW });
   strip.bottom = strip.height - TIME_ROW;
   strip.x = (time) => (time - start) * mmPerSecond * PX_PER_MM;
   const [low, high] = quantiles(values, 0.002, 0.998);
   const yOf = (value) =>
-    (strip.top + strip.bottom) / 2 - (value - (low + high) / 2) * state.mmPerCount * PX_PER_MM;
+    (strip.top + strip.bottom) / 2 - (value - (low + high) / 2) * mmPerCount * PX_PER_MM;
   strip.traceAt = (time) => yOf(values[Math.round(ecgIndex(time)) - first]);
 
   drawPaper(strip);
@@ -35,8 +39,8 @@ async function drawStrip(canvas, centre_s, mmPerSecond) {
     strip.x(ecgTime(first + i)),
     clamp(yOf(value), strip.top, strip.bottom),
   ]);
-  strip.line(trace, INK, mmPerSecond < 0.4 * USUAL_SPEED ? 0.8 : 1.3);
-  drawBeats(strip);
+  strip.line(trace, INK, mmPerSecond < 0.4 * USUAL_SPEED ? 0.8 : 1.2);
+  drawBeats(strip, beat, showMarks);
 }
 
 function drawPaper(strip) {
@@ -55,58 +59,75 @@ function drawPaper(strip) {
     }
     for (let y = top; y <= bottom; y += step * PX_PER_MM) strip.box(0, y, width, 1, colour);
   }
-  for (const time of ticks([start, end], width / 80, TIME_STEPS)) {
+  const decimals = mmPerSecond > 25 ? 1 : 0;
+  for (const [time, text] of timeTicks([start, end], width / 80, TIME_STEPS, decimals)) {
     const x = strip.x(time);
-    if (x > 20 && x < width - 20) strip.text(clock(time, mmPerSecond > 25 ? 1 : 0), x, bottom + 10);
+    if (x > 28 && x < width - 28) strip.text(text, x, bottom + 10);
   }
 }
 
 function drawSpans(strip) {
   const { top, bottom } = strip;
-  function shade(start, end, y, height, colour, name) {
+  function cover(start, end, name, colour = "#e9ecef") {
     if (end < strip.start || start > strip.end) return;
     const [left, right] = [Math.max(strip.x(start), 0), Math.min(strip.x(end), strip.width)];
-    strip.box(left, y, Math.max(right - left, 1), height, colour);
-    if (right - left > 5 * name.length)
-      strip.text(name, left + 4, y + 9, { align: "left", colour: INK });
+    strip.box(left, top, Math.max(right - left, 1), bottom - top, colour);
+    if (right - left > 6 * name.length)
+      strip.text(name, left + 4, bottom - 10, { align: "left", colour: INK });
   }
-  const cover = (start, end, name, colour = "#e9ecef") =>
-    shade(start, end, top, bottom - top, colour, name);
   for (const [start, end] of report.noise) cover(start, end, "Too noisy", NOISE_FILL);
-  for (const [start, end] of report.gaps) cover(start, end, "No signal");
   report.ecg.blocks.forEach((block, number) => {
     const [start, end] = [number, number + 1].map((n) => ecgTime(n * report.ecg.block_samples));
     if (!block) cover(start, end, "Left out of this file: see it with --start and --seconds");
   });
   for (const { kind, start, end } of report.episodes) {
-    const isRate = kind === "slow" || kind === "fast";
-    const colour = isRate ? "#0072b240" : "#e69f0060";
-    const [margin_s, y] = [0.1 / report.chip.time_scale, bottom - (isRate ? 36 : 17)];
-    shade(start - margin_s, end + margin_s, y, 17, colour, EPISODES[kind].name);
+    if (end < strip.start || start > strip.end) continue;
+    if (kind === "no_signal") cover(start, end, EPISODES[kind].name, "#d5dae0a0");
+    else drawEpisode(strip, kind, start, end);
   }
 }
 
-function drawBeats(strip) {
+/** A thin bar with its name. Kinds that can overlap each other lie along different lines. */
+function drawEpisode(strip, kind, start, end) {
+  const margin_s = 0.1 / report.chip.time_scale;
+  const left = Math.max(strip.x(start - margin_s), 0);
+  const right = Math.min(strip.x(end + margin_s), strip.width);
+  const { name, colour } = EPISODES[kind];
+  const isRate = kind === "slow" || kind === "fast";
+  const isAbove = isRate || kind === "af" || kind === "vf";
+  const y = isAbove ? strip.top + (isRate ? 3 : 0) : strip.bottom - 3;
+  strip.box(left, y, right - left, 3, colour);
+  if (right - left < 5 * name.length) return;
+  const [x, align] = isRate || kind === "bigeminy" ? [right - 3, "right"] : [left + 3, "left"];
+  strip.text(name, x, isAbove ? strip.top + 13 : y - 7, { align, colour });
+}
+
+function drawBeats(strip, chosen, showMarks) {
   const end = bisect(beats.time_s, strip.end + 1);
   for (let beat = bisect(beats.time_s, strip.start - 1); beat < end; beat++) {
     const [x, label] = [strip.x(beats.time_s[beat]), beats.label[beat]];
     const { letter, colour } = LABELS[label];
-    if (beat === state.beat) {
+    if (beat === chosen) {
       const half = Math.max((3 * PX_PER_MM * strip.mmPerSecond) / USUAL_SPEED, 10);
       strip.box(x - half, 0, 2 * half, strip.bottom, "#ffd84d48");
+    }
+    if (beats.rejected[beat]) {
+      strip.dot(x, strip.top - 2, 1.5, "#aab4bf");
+      continue;
     }
     if (label !== N) strip.box(x - 8, 3, 16, 17, colour);
     if (label !== N || strip.mmPerSecond > USUAL_SPEED / 5) {
       strip.text(letter, x, 12, { colour: label === N ? colour : "white", bold: true });
     }
-    if (strip.mmPerSecond >= USUAL_SPEED && beats.rr_s[beat] * strip.mmPerSecond > 9) {
-      strip.text(whole(1000 * beats.rr_s[beat]), (x + strip.x(beats.time_s[beat - 1])) / 2, 12);
-    }
-    if (strip.mmPerSecond >= USUAL_SPEED && state.showMarks) {
+    const middle = strip.x(beats.time_s[beat] - beats.rr_s[beat] / 2);
+    const isWhole = middle > 16 && middle < strip.width - 16;
+    if (isWhole && beats.rr_s[beat] * strip.mmPerSecond > 10)
+      strip.text(Math.round(1000 * beats.rr_s[beat]), middle, 12);
+    if (strip.mmPerSecond >= USUAL_SPEED && showMarks) {
       report.waves?.marks_ms.forEach((marks, mark) => {
         const time = beats.time_s[beat] + marks[beat] / 1000;
         const place = [strip.x(time), strip.traceAt(time)];
-        if (beat === state.beat || strip.mmPerSecond > USUAL_SPEED) drawMark(strip, mark, ...place);
+        if (beat === chosen || strip.mmPerSecond > USUAL_SPEED) drawMark(strip, mark, ...place);
         else strip.dot(...place, 2, MARK_COLOUR);
       });
     }

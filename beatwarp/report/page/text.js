@@ -9,20 +9,21 @@ const LABELS = [
 ];
 const [N, S, V, Q] = LABELS.keys();
 
-const EPISODES = {
-  pause: { name: "Pause", rule: `no beat found for ${Number(report.rhythm.pause_s.toFixed(2))} s` },
-  slow: { name: "Slow rhythm", rule: `under ${report.rhythm.slow_bpm} bpm` },
-  fast: { name: "Fast rhythm", rule: `over ${report.rhythm.fast_bpm} bpm` },
-  couplet: { name: "Couplet", rule: "2 V in a row" },
-  run: { name: "Run of V", rule: `${report.rhythm.run_beats} or more in a row` },
-  bigeminy: {
-    name: "Bigeminy",
-    rule: `every other beat V, ${report.rhythm.bigeminy_v_beats} times or more`,
-  },
-  af: { name: "Atrial fibrillation", rule: "irregular, without P waves" },
-  vf: { name: "Ventricular fibrillation", rule: "or flutter" },
-  no_signal: { name: "No signal", rule: "missing, flat, overloaded or loose" },
-};
+const { pause_s, slow_bpm, fast_bpm, run_beats, bigeminy_v_beats } = report.rhythm;
+const EPISODES = Object.fromEntries(
+  [
+    ["pause", "Pause", "#1b2530", `no beat for ${Number(pause_s.toFixed(2))} s`],
+    ["slow", "Slow rhythm", "#1f7777", `under ${slow_bpm} bpm`],
+    ["fast", "Fast rhythm", "#1f7777", `over ${fast_bpm} bpm`],
+    ["couplet", "Couplet", LABELS[V].colour, "2 V in a row"],
+    ["run", "Run of V", LABELS[V].colour, `${run_beats} or more in a row`],
+    ["bigeminy", "Bigeminy", LABELS[V].colour, `every other beat V, ${bigeminy_v_beats} or more`],
+    ["af", "Atrial fibrillation", "#7b3f9d", "irregular, without P waves"],
+    ["vf", "Ventricular fibrillation", "#b3261e", "or flutter"],
+    ["no_signal", "No signal", "#8b96a2", "missing, flat, overloaded or loose"],
+  ].map(([kind, name, colour, rule]) => [kind, { name, colour, rule }]),
+);
+const V_EPISODES = ["couplet", "run", "bigeminy"];
 
 const byId = (id) => document.getElementById(id);
 
@@ -57,23 +58,8 @@ function percent(part, total) {
   return part && part < total / 1000 ? "<0.1%" : `${((100 * part) / total).toFixed(1)}%`;
 }
 
-/** As m:ss, or as h:mm:ss in a recording that reaches an hour. */
-function clock(time, decimals = 0) {
-  const rounded = Number(time.toFixed(decimals));
-  const seconds = (rounded % 60).toFixed(decimals).padStart(decimals ? decimals + 3 : 2, "0");
-  const minutes = Math.floor(rounded / 60);
-  if (recording.end_s < 3600) return `${minutes}:${seconds}`;
-  return `${Math.floor(minutes / 60)}:${String(minutes % 60).padStart(2, "0")}:${seconds}`;
-}
-
-function duration(seconds) {
-  if (seconds < 59.95) return `${Number(seconds.toFixed(1))} s`;
-  const [count, large, small] =
-    seconds < 3599.5 ? [Math.round(seconds), "min", "s"] : [Math.round(seconds / 60), "h", "min"];
-  return `${Math.floor(count / 60)} ${large}` + (count % 60 ? ` ${count % 60} ${small}` : "");
-}
-
 function beatTitle(beat) {
   const label = beats.label[beat];
-  return [badge(label), `${LABELS[label].name} beat at ${clock(beats.time_s[beat], 2)}`];
+  const name = beats.rejected[beat] ? "False detection" : `${LABELS[label].name} beat`;
+  return [badge(label), `${name} at ${moment(beats.time_s[beat], 2)}`];
 }

@@ -24,15 +24,16 @@ function timePlot(canvas, options) {
 /** The median in each step of time, in a band that holds the values between two quantiles. */
 function drawTrend(plot, values, colour, outside = 0) {
   const pixel_s = recording.seconds / (plot.right - plot.left);
-  const step_s = Math.max(3 * pixel_s, 2);
+  const shortest_s = 2 / report.chip.time_scale;
+  const step_s = Math.max(3 * pixel_s, shortest_s);
   const medians = [];
   for (let time = recording.start_s; time < recording.end_s; time += step_s) {
     const [first, end] = [bisect(beats.time_s, time), bisect(beats.time_s, time + step_s)];
     const [low, median, high] = quantiles(values.subarray(first, end), outside, 0.5, 1 - outside);
     const [x, y] = plot.place(time + step_s / 2, median);
     const [top, bottom] = [high, low].map((value) => plot.place(time, value)[1]);
-    if (step_s > 2) plot.box(x - 1.5, top, 3, bottom - top, `${colour}38`);
-    plot.dot(x, y, step_s > 2 ? 0.8 : 1.8, colour);
+    if (step_s > shortest_s) plot.box(x - 1.5, top, 3, bottom - top, `${colour}38`);
+    plot.dot(x, y, step_s > shortest_s ? 0.8 : 1.8, colour);
     medians.push([x, y]);
   }
   plot.line(medians, colour);

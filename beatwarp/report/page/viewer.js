@@ -27,6 +27,11 @@ function openViewer() {
   byId("ecg").focus({ preventScroll: true });
 }
 
+function openTime(time) {
+  update({ centre_s: time, beat: beatNear(time) });
+  openViewer();
+}
+
 /** Shows a beat without taking the reader away from where they are on the page. */
 function previewBeat(beat) {
   if (beat === undefined) return;
@@ -35,18 +40,15 @@ function previewBeat(beat) {
   byId("preview").hidden = top > -40 && bottom < innerHeight + 40;
 }
 
-/** 10 mm/mV, unless the signal had to be scaled for the chip. */
 function setUpGain() {
   const { in_millivolts, gain } = recording;
-  const counts = in_millivolts ? gain : report.chip.counts_per_mv;
-  const usual = 10 * 2 ** Math.round(Math.log2(counts / report.chip.counts_per_mv));
   const menu = byId("gain");
   for (const factor of [0.25, 0.5, 1, 2, 4]) {
-    const name = in_millivolts ? `${short(usual * factor)} mm/mV` : `Gain × ${factor}`;
-    menu.add(new Option(name, (usual * factor) / counts, false, factor === 1));
+    const mmPerCount = USUAL_GAIN * factor;
+    const name = in_millivolts ? `${short(mmPerCount * gain)} mm/mV` : `Gain × ${factor}`;
+    menu.add(new Option(name, mmPerCount, false, factor === 1));
   }
   menu.onchange = () => update({ mmPerCount: Number(menu.value) });
-  menu.onchange();
   follow(["mmPerSecond", "mmPerCount"], () => {
     const height = in_millivolts
       ? ` × ${short(5 / state.mmPerCount / gain)} mV`
@@ -62,17 +64,17 @@ function setUpPosition() {
   slider.oninput = () => update({ centre_s: slider.valueAsNumber });
   follow(["centre_s"], () => {
     slider.value = state.centre_s;
-    slider.ariaValueText = clock(state.centre_s);
+    slider.ariaValueText = moment(state.centre_s);
   });
   const field = byId("go-to");
   field.oninput = () => field.setCustomValidity("");
   field.onchange = () => {
-    const time = field.value.split(":").reduce((sum, part) => 60 * sum + parseFloat(part), 0);
+    const time = parseMoment(field.value);
     if (time >= recording.start_s && time <= recording.end_s) {
       update({ centre_s: time, beat: beatNear(time) });
     } else if (field.value) {
       field.setCustomValidity(
-        `Give a time from ${clock(recording.start_s)} to ${clock(recording.end_s)}.`,
+        `Give a time from ${moment(recording.start_s)} to ${moment(recording.end_s)}.`,
       );
       field.reportValidity();
     }

@@ -2,11 +2,17 @@
 
 const MARK_SOURCES = { automatic: "automatic", file: "from your file", carried: "carried over" };
 
+function qtBasis() {
+  const { summary, is_sample } = report.waves;
+  const measured = counted(summary.measured_beats, "normal beat");
+  return is_sample ? `an evenly spread sample of ${measured}` : measured;
+}
+
 function setUpQtTrend() {
   const { summary, templates } = report.waves;
   byId("qt-figures").textContent =
     `QT ${whole(summary.qt_ms)} ± ${whole(summary.qt_sd_ms)} ms · QTc ${whole(summary.qtc_fridericia_ms)} ms ` +
-    `(Bazett ${whole(summary.qtc_bazett_ms)}) · measured on ${counted(summary.measured_beats, "normal beat")}`;
+    `(Bazett ${whole(summary.qtc_bazett_ms)}) · measured on ${qtBasis()}`;
   const [qt, qtc] = [report.waves.qt_ms, report.waves.qtc_ms].map((values) =>
     values.map((value, beat) => (beats.noisy[beat] ? NaN : value)),
   );
@@ -31,8 +37,8 @@ function setUpQtTrend() {
 function drawTemplates(chosen) {
   const { templates, times_ms, shapes } = report.waves;
   const { family, time_s, beats: served, source, marks_ms } = templates[chosen];
-  const counts = recording.in_millivolts ? recording.gain : report.chip.counts_per_mv;
-  const shape = (index) => row(shapes, index, times_ms.length).map((value) => value / counts);
+  const shape = (index) =>
+    row(shapes, index, times_ms.length).map((value) => value / COUNTS_PER_MV);
   const kin = [...templates.keys()].filter((index) => templates[index].family === family);
 
   const ours = shape(chosen);
@@ -56,13 +62,14 @@ function drawTemplates(chosen) {
     if (ms !== null) drawMark(plot, mark, plot.x(ms), plot.y(ours[bisect(times_ms, ms)]));
   });
   byId("template-about").value =
-    `In black, ${chosen + 1} of ${templates.length}: family ${family} from ${clock(time_s)}, ` +
+    `In black, ${chosen + 1} of ${templates.length}: family ${family} from ${moment(time_s)}, ` +
     `${counted(served, "beat")}, marks ${MARK_SOURCES[source]}.`;
 }
 
 function setUpWaves() {
   const { templates, template } = report.waves;
   setUpQtTrend();
+  if (report.waves.is_sample) byId("show-marks").parentNode.append(" (of some beats)");
   const slider = Object.assign(byId("template"), { max: templates.length - 1, value: 0 });
   follow(["beat"], () => {
     if (template[state.beat] >= 0) slider.value = template[state.beat];

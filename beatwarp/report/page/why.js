@@ -23,7 +23,9 @@ function timingStory(beat) {
 function shapeStory(beat) {
   const { ceiling, registers } = report.matches;
   const distance = beats.distance[beat];
-  if (beat === 0 && Number.isNaN(report.matches.nearest[0])) return "The chip had no template yet.";
+  if (beats.missed[beat]) return "The chip missed this beat, and the second look found it.";
+  if (beats.missed.indexOf(0) === beat && Number.isNaN(report.matches.nearest[0]))
+    return "The chip had no template yet.";
   const outcome = beats.founded[beat]
     ? "so the chip began a new template"
     : beats.stray[beat]
@@ -42,7 +44,10 @@ function labelStory(beat) {
   );
   const family =
     beats.family[beat] < 0 ? "It is in no family" : `It is in family ${beats.family[beat]}`;
-  return `The chip said ${live} at the time. ${family}, labelled ${final}.`;
+  const said = beats.missed[beat] ? "" : `The chip said ${live} at the time. `;
+  if (beats.rejected[beat])
+    return `${said}The second look found no beat here, so it counts nowhere.`;
+  return `${said}${family}, labelled ${final}.`;
 }
 
 function drawMatch({ query, template, entropy, radii, path }) {
@@ -104,12 +109,15 @@ function showWhy() {
   );
 
   const index = keptIndex(beat);
+  byId("why-charts").hidden = index === undefined || beats.missed[beat] > 0;
+  byId("stand-in").hidden = true;
+  if (byId("why-charts").hidden) return;
   const shown = report.matches.beat[index];
   byId("stand-in").hidden = shown === beat;
   byId("stand-in").replaceChildren(
     `This file keeps the chip's view of ${whole(report.matches.beat.length)} beats, and not of this one. `,
     `The charts below show another beat, of family ${beats.family[shown]}, and the template of its moment: `,
-    link(clock(beats.time_s[shown], 2), () => showBeat(shown)),
+    link(moment(beats.time_s[shown], 2), () => showBeat(shown)),
   );
   const match = matchOf(index, byId("against").value);
   byId("path-cost").textContent = match.path.length
@@ -119,5 +127,5 @@ function showWhy() {
 }
 
 function setUpWhy() {
-  byId("against").onchange = keepDrawn(byId("why-shape"), ["beat", "relabelled"], showWhy);
+  byId("against").onchange = keepDrawn(byId("why"), ["beat", "relabelled"], showWhy);
 }

@@ -26,17 +26,19 @@ def cells(page, table, column):
     return page.locator(f"{table} tbody td:nth-of-type({column})").all_inner_texts()
 
 
-def test_the_summary_is_that_of_summary_json(page, results):
+def test_the_summary_is_that_of_summary_json(page, results, demo):
     summary = json.loads((results / "summary.json").read_text())
+    summary["labels"]["Q"] -= np.sum(~demo.is_beat)  # false detections count nowhere
     counts = summary["labels"].values()
     assert cells(page, "#labels", 1) == [str(count) for count in counts]
-    assert cells(page, "#labels", 2) == [f"{count / summary['beats']:.1%}" for count in counts]
+    assert cells(page, "#labels", 2) == [f"{count / sum(counts):.1%}" for count in counts]
     assert cells(page, "#episodes", 1) == [str(count) for count in summary["episodes"].values()]
     assert summary["episodes"]["couplet"] > 0 and summary["noisy_s"] > 0
     figures = page.locator("#tiles b").all_inner_texts()
-    assert abs(int(figures[0]) - summary["heart_rate_bpm"]["mean"]) <= 0.5
-    assert figures[4] == f"{summary['noisy_s'] / summary['seconds']:.1%}"
-    expect(page.locator("header")).to_contain_text("Not a medical device")
+    assert figures[0] == "{} min {} s".format(*divmod(round(summary["analysed_s"]), 60))
+    assert abs(int(figures[1]) - summary["heart_rate_bpm"]["mean"]) <= 0.5
+    expect(page.locator("#intervals")).to_contain_text(f"SDNN{summary['hrv']['sdnn_ms']:.0f} ms")
+    expect(page.locator("header")).to_contain_text("Not a medical device, and no alarm")
 
 
 def test_the_page_holds_the_signal_and_the_marks(page, demo):
@@ -105,7 +107,7 @@ def test_a_click_in_a_chart_shows_that_beat(page, demo):
     for chart in "#heart-rate", "#mee", "#qt":
         width = page.locator(chart).bounding_box()["width"]
         for share in 0.7, 0.9:
-            page.click(chart, position={"x": 52 + share * (width - 60), "y": 150})
+            page.click(chart, position={"x": 57 + share * (width - 65), "y": 150})
             assert demo.beats.time_s[chosen(page)] == pytest.approx(300 * share, abs=20)
 
 
@@ -114,7 +116,9 @@ def test_a_relabelled_family_survives_two_round_trips(page, visit, demo, tmp_pat
     for family, label in (1, "S Supraventricular"), (2, "Q Not judged"):
         wanted[demo.beats.family == family] = label[0]
         page.get_by_label(f"Label of family {family}", exact=True).select_option(label=label)
-        assert cells(page, "#labels", 1) == [str(np.sum(wanted == letter)) for letter in "NSVQ"]
+        assert cells(page, "#labels", 1) == [
+            str(np.sum(wanted[demo.is_beat] == letter)) for letter in "NSVQ"
+        ]
         with page.expect_download() as download:
             page.click("#save")
         download.value.save_as(tmp_path / "labels.json")

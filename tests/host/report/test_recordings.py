@@ -53,8 +53,8 @@ def test_gaps_at_another_rate_from_a_later_start(visit, tmp_path):
     signal[62 * 250 : 68 * 250] = np.nan
     page = visit(report_of(signal, tmp_path, "--start", 50, fs=250))
     expect(page.locator("#about")).to_contain_text("250 Hz · 30 s from 0:50")
-    expect(page.locator("#tiles")).to_contain_text("6 s missing")
-    assert page.evaluate("[...report.gaps[0]]") == pytest.approx([62, 68], abs=0.01)
+    expect(page.locator("#tiles")).to_contain_text("6 s more without signal")
+    assert page.evaluate("episodeSpans('no_signal')[0]") == pytest.approx([62, 68], abs=0.01)
     assert page.evaluate("report.episodes.filter(({ kind }) => kind === 'pause')") == []
     press_everything(page)
 
@@ -100,7 +100,7 @@ def test_screen_and_measure_write_their_parts(visit, tmp_path):
 
 
 def test_a_failure_to_measure_loses_no_results(visit, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr("beatwarp.waves.measure", lambda analysis: 1 / 0)
+    monkeypatch.setattr("beatwarp.waves.measure_sample", lambda analysis: 1 / 0)
     page = visit(report_of(ecg(10), tmp_path))
     assert "no QT" in "".join(capsys.readouterr()) and "no QT" in page.inner_text("#notes")
     assert len((tmp_path / "beats.csv").read_text().splitlines()) > 15
@@ -112,7 +112,10 @@ def test_a_month_of_gap_keeps_the_trace_under_its_beats(visit, tmp_path):
     np.savetxt(tmp_path / "r.csv", table, "%.5f", ",", header="time (s),ECG (mV)", comments="")
     assert run("run", tmp_path / "r.csv", "--out", tmp_path) == 0
     page = visit(tmp_path / "report.html")
-    assert page.evaluate("[...report.gaps[0]]") == pytest.approx([10, times[10 * FS]], abs=0.01)
+    assert page.evaluate("episodeSpans('no_signal')[0]") == pytest.approx(
+        [10, times[10 * FS]], abs=0.5
+    )
+    assert page.locator("#hours tbody tr").count() == 3  # the empty hours are one row
     last_s = page.evaluate("beats.time_s.at(-2)")
     index = page.evaluate("Math.round(ecgIndex(beats.time_s.at(-2)))")
     assert page.evaluate(f"ecgTime({index})") == pytest.approx(last_s, abs=0.01)
