@@ -18,6 +18,9 @@ SHOW_DSPS = "chtype -map placed_dsp SB_MAC16"
 class Ice40Cells:
     """A part of a platform."""
 
+    ram_standby: Any = 0
+    """Keeps the single-port RAMs' contents at a lower leakage. It must fall before their clock."""
+
     def single_port_ram(self, ram: Any) -> Instance:
         if ram.depth > 1 << 14:
             raise ValueError(f"A RAM of {ram.depth} words does not fit the UP5K's 16,384.")
@@ -29,7 +32,7 @@ class Ice40Cells:
             i_MASKWREN=Const(0b1111, 4),
             i_ADDRESS=Cat(ram.address, Const(0, 14 - len(ram.address))),
             i_DATAIN=ram.write_data,
-            i_STANDBY=0,
+            i_STANDBY=self.ram_standby,
             i_SLEEP=0,
             i_POWEROFF=1,  # active low
             o_DATAOUT=ram.read_data,

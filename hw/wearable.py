@@ -6,10 +6,11 @@ from amaranth import Cat, DomainRenamer, Module, ResetInserter, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
-from beatwarp.hw.adc import ADC_PINS, Adc
+from beatwarp.hw.adc import ADC_PINS, Adc, Pacer
 from beatwarp.hw.core import Core
 from beatwarp.hw.crossing import Crossing
 from beatwarp.hw.link import SPI_PINS, UART_PINS, Link, Spi, Uart
+from beatwarp.hw.on_demand import OSCILLATOR_PINS, BitMeter, Starter
 from beatwarp.model.contract.config import CLOCK_HZ, Config
 from beatwarp.model.contract.frames import BAUD
 from beatwarp.model.contract.settings import Settings
@@ -29,6 +30,9 @@ class Wearable(wiring.Component):
         Talk to the host over SPI, and not over a UART at ``baud``.
     core
         Another component with the members of ``Core``, in its place.
+    on_demand
+        The clock of ``steady`` stops too, and may be 10% off. A third domain, ``slow``, has
+        ``SLOW_HZ`` and no reset. It paces the samples and drives ``oscillator``.
 
     Members
     -------
@@ -40,6 +44,8 @@ class Wearable(wiring.Component):
         For LEDs. The first two glow for a tenth of a second at each prompt label.
     awake : Out(1)
         From a flip-flop in ``steady``, and high in reset.
+    oscillator : Out(OSCILLATOR_PINS)
+        Only with ``on_demand``.
     """
 
     def __init__(
@@ -51,15 +57,20 @@ class Wearable(wiring.Component):
         baud: int = BAUD,
         spi: bool = False,
         core: Any = None,
+        on_demand: bool = False,
     ) -> None:
+        if on_demand and (clock_hz, baud) != (CLOCK_HZ, BAUD):
+            raise ValueError(f"A clock on demand has {CLOCK_HZ:,} Hz, and serves {BAUD:,} baud.")
+        self._clock_hz, self._spi, self._on_demand = int(clock_hz), spi, on_demand
         self._core, self._link = Core(config, settings) if core is None else core, Link(config)
-        self._adc, self._port = Adc(int(clock_hz)), Spi() if spi else Uart(int(clock_hz), baud)
+        self._adc, self._port = Adc(), Spi() if spi else Uart(self._clock_hz, baud)
         super().__init__(
             {
                 "adc": Out(ADC_PINS),
                 "host": Out(SPI_PINS if spi else UART_PINS),
                 **{name: Out(1) for name in ("interrupt", "beat", "ventricular", "lead_off")},
                 "awake": Out(1, init=1),
+                **({"oscillator": Out(OSCILLATOR_PINS)} if on_demand else {}),
             }
         )
 
@@ -67,7 +78,12 @@ class Wearable(wiring.Component):
         m = Module()
         adc, port, link, core = self._adc, self._port, self._link, self._core
         m.submodules.adc = DomainRenamer("steady")(adc)
-        m.submodules.port = DomainRenamer("steady")(port)
+        if self._on_demand:
+            self._run_on_demand(m)
+        else:
+            m.submodules.pacer = pacer = DomainRenamer("steady")(Pacer(self._clock_hz))
+            m.submodules.port = DomainRenamer("steady")(port)
+            m.d.comb += adc.due.eq(pacer.due)
         m.submodules.link = link
         m.submodules.core = ResetInserter(link.core_reset)(core)
         wiring.connect(m, wiring.flipped(self.adc), adc.pins)
@@ -106,3 +122,26 @@ class Wearable(wiring.Component):
         m.d.sync += resting.eq(link.idle)
         m.d.steady += self.awake.eq(~resting | waiting | (link.sending & ~sent.o.valid))
         return m
+
+    def _run_on_demand(self, m: Module) -> None:
+        adc, port, in_steady = self._adc, self._port, DomainRenamer("steady")
+        m.submodules.starter = starter = Starter(lingers=not self._spi)
+        wiring.connect(m, wiring.flipped(self.oscillator), starter.oscillator)
+        busy = self.awake | adc.busy
+        if self._spi:
+            m.submodules.port = in_steady(port)
+        else:
+            # What the UART saw before the clock stopped is no edge now.
+            m.submodules.port = in_steady(ResetInserter(~starter.running)(port))
+            m.submodules.meter = meter = in_steady(BitMeter())
+            m.d.comb += [
+                meter.running.eq(starter.running),
+                meter.tick.eq(starter.tick),
+                port.bit_cycles.eq(meter.bit_cycles),
+            ]
+            busy |= port.busy
+        m.d.comb += [
+            starter.host_line.eq(self.host.cs_n if self._spi else self.host.rx),
+            starter.busy.eq(busy),
+            adc.due.eq(starter.due),
+        ]

@@ -7,8 +7,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from beatwarp.model.contract import bank, config, frames, log, messages, registers, rhythm
+from beatwarp.model.contract import (
+    bank,
+    config,
+    frames,
+    log,
+    messages,
+    oscillator,
+    registers,
+    rhythm,
+)
 from beatwarp.model.contract.settings import CORE_REGISTERS, Register, Settings
+from tools.patch_design import design_page
 
 ROOT = Path(__file__).parents[1]
 NOTICE = "Written by `python -m tools.generate` from model/contract. Do not edit."
@@ -45,6 +55,7 @@ def header() -> str:
         ("The signal", "", _some(config, "SAMPLE_RATE_HZ", "GAP")),
         ("The link", "", _some(registers, "PROTOCOL_VERSION", "LINK_BASE")),
         ("Rates", "", _some(frames, "BAUD", "SPI_CLOCKS_PER_BIT")),
+        ("To wake a patch before a request", "", _some(oscillator, "WAKE_US", "WAKE_ZEROS")),
         ("Sizes; the bytes include the CRC but not COBS", "", sizes | _some(frames, "CRC_BYTES")),
         ("The first byte of a request", "KIND_", frames.Kind.__members__),
         ("The first byte of a reply: BW_REPLY | kind, or", "", _some(frames, "REPLY", "REFUSED")),
@@ -154,7 +165,11 @@ Its beat comes again later.
 """
 
 
-FILES = {"firmware/include/beatwarp_registers.h": header, "docs/registers.md": page}
+FILES = {
+    "firmware/include/beatwarp_registers.h": header,
+    "docs/registers.md": page,
+    "docs/patch-design.md": design_page,
+}
 
 if __name__ == "__main__":
     for name, text in FILES.items():

@@ -11,6 +11,7 @@ import serial
 
 from beatwarp.errors import BeatwarpError
 from beatwarp.model.contract.frames import BAUD
+from beatwarp.model.contract.oscillator import WAKE_ZEROS
 
 _POLL_SECONDS = 0.05
 _WRITE_SECONDS = 5
@@ -27,10 +28,17 @@ class SerialPort:
         self._path = path
         try:
             self._serial = serial.Serial(
-                path, baud, timeout=_POLL_SECONDS, write_timeout=_WRITE_SECONDS, exclusive=True
+                None, baud, timeout=_POLL_SECONDS, write_timeout=_WRITE_SECONDS, exclusive=True
             )
+            # On an UPduino, DTR would pull down the flash's select, which the FPGA holds high.
+            self._serial.dtr = False
+            self._serial.port = path
+            self._serial.open()
         except (OSError, ValueError) as error:
             raise BeatwarpError(_why_not(path, getattr(error, "errno", None))) from None
+        # An FTDI bridge would hold each short reply for 16 ms. Only Linux can be asked not to.
+        with suppress(AttributeError, NotImplementedError, OSError, ValueError):
+            self._serial.set_low_latency_mode(True)
 
     def __str__(self) -> str:
         return self._path
@@ -48,7 +56,7 @@ class SerialPort:
 
     def write(self, data: bytes) -> None:
         with self._plugged():
-            self._serial.write(data)
+            self._serial.write(bytes(WAKE_ZEROS) + data)
 
     def read(self, seconds: float) -> bytes:
         end = self.seconds + float(seconds)

@@ -14,6 +14,10 @@
 #define BW_BAUD 0x1C200u
 #define BW_SPI_CLOCKS_PER_BIT 48
 
+/* To wake a patch before a request */
+#define BW_WAKE_US 250
+#define BW_WAKE_ZEROS 3
+
 /* Sizes; the bytes include the CRC but not COBS */
 #define BW_MAX_WORDS 96
 #define BW_MAX_ENTRIES 24

@@ -21,38 +21,47 @@ class Uart(wiring.Component):
     received : Out(stream of 8)
         Valid for one cycle only, in the middle of the stop bit.
     sent : In(stream of 8)
+    busy : Out(1)
+
+    Attributes
+    ----------
+    bit_cycles
+        Left alone, it follows from ``clock_hz``. Drive it if the clock is not that exact.
     """
 
     pins: Out(UART_PINS)
     received: Out(stream.Signature(8, always_ready=True))
     sent: In(stream.Signature(8))
+    busy: Out(1)
 
     def __init__(self, clock_hz: int, baud: int) -> None:
-        self._cycles = round(clock_hz / baud)
-        if self._cycles < SPI_CLOCKS_PER_BIT or abs(self._cycles * baud / clock_hz - 1) > 0.01:
+        cycles = round(clock_hz / baud)
+        if cycles < SPI_CLOCKS_PER_BIT or abs(cycles * baud / clock_hz - 1) > 0.01:
             raise ValueError(
                 f"A clock of {clock_hz:,} Hz cannot serve {baud:,} baud: choose a rate that "
                 f"divides it, within 1%, by {SPI_CLOCKS_PER_BIT} or more."
             )
+        self.bit_cycles = Signal(cycles.bit_length(), init=cycles)
         super().__init__()
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        self._receive(m)
-        self._send(m)
+        receiving, sending = Signal(), Signal()
+        self._receive(m, receiving)
+        self._send(m, sending)
+        m.d.comb += self.busy.eq(receiving | self.received.valid | sending | self.sent.valid)
         return m
 
-    def _receive(self, m: Module) -> None:
-        line, byte = Signal(init=1), self.received.payload
+    def _receive(self, m: Module, active: Signal) -> None:
+        line, was_high, byte = Signal(init=1), Signal(), self.received.payload
         m.submodules += FFSynchronizer(self.pins.rx, line, init=1)
-        active, bit, timer = Signal(), Signal(range(10)), Signal(range(self._cycles))
-        m.d.sync += [self.received.valid.eq(0), timer.eq(timer + 1)]
-        with m.If(~active | (timer == self._cycles - 1)):
-            m.d.sync += timer.eq(0)
+        bit, timer = Signal(range(10)), Signal(len(self.bit_cycles))
+        m.d.sync += [was_high.eq(line), self.received.valid.eq(0), timer.eq(timer - 1)]
         with m.If(~active):
-            m.d.sync += [active.eq(~line), bit.eq(0)]
-        with m.Elif(timer == self._cycles // 2 - 1):
-            m.d.sync += bit.eq(bit + 1)
+            # Only an edge starts a byte. So a receiver that wakes among zeros finds its place.
+            m.d.sync += [active.eq(was_high & ~line), bit.eq(0), timer.eq(self.bit_cycles >> 1)]
+        with m.Elif(timer == 1):
+            m.d.sync += [bit.eq(bit + 1), timer.eq(self.bit_cycles)]
             with m.If(bit == 9):
                 m.d.sync += [active.eq(0), self.received.valid.eq(1)]
             with m.Else():
@@ -60,14 +69,14 @@ class Uart(wiring.Component):
             with m.If((bit == 0) & line):  # a glitch, and no start bit
                 m.d.sync += active.eq(0)
 
-    def _send(self, m: Module) -> None:
+    def _send(self, m: Module, active: Signal) -> None:
         # The stop bit is the last 1 to leave.
-        waiting, active, timer = Signal(9), Signal(), Signal(range(self._cycles))
-        bit_ends = timer == self._cycles - 1
+        waiting, timer = Signal(9), Signal(len(self.bit_cycles))
+        bit_ends = timer == 1
         m.d.comb += self.sent.ready.eq(~active)
-        m.d.sync += timer.eq(timer + 1)
+        m.d.sync += timer.eq(timer - 1)
         with m.If(~active | bit_ends):
-            m.d.sync += timer.eq(0)
+            m.d.sync += timer.eq(self.bit_cycles)
         with m.If(self.sent.valid & ~active):
             m.d.sync += [Cat(self.pins.tx, waiting).eq(Cat(0, self.sent.payload, 1)), active.eq(1)]
         with m.Elif(bit_ends):

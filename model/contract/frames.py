@@ -55,3 +55,6 @@ RAW_INFO = 0x8000
 ADC_BITS = 12
 ADC_ZERO = 1 << (ADC_BITS - 1)
 """A sample is the ADC's code less this."""
+LEAD_OFF_HOLD = 180
+"""So many samples after one with a lead off are missing too. The front end's lead-off output
+chatters as an electrode comes and goes, and its filters must settle."""

@@ -18,22 +18,28 @@ def on_board(module: dict[str, Any], board: Board, spi: bool) -> str:
     nets = {bit for cell in cells for bits in cell["connections"].values() for bit in bits}
     inputs, outputs = _ports(module, board, spi)
     ports = [
-        *(f"input {name}" for name in ("clk", "rst", "steady_rst")),
-        *(f"input [{len(bits) - 1}:0] {name}" for name, bits in inputs.items()),
+        *(f"input {name}" for name in ("clk", "rst", "steady_rst", "slow_rst")),
+        *(f"input {'[1:0] ' * (name == 'adc__lead_off')}{name}" for name in inputs),
         *(f"output {name}" for name in outputs),
     ]
-    counter = _sample_counter(module, cells)
+    counter = [] if board.on_demand else _sample_counter(module, cells)
     lines = [
         f"module top({', '.join(ports)});",
         *(f"wire n{net};" for net in sorted(net for net in nets if isinstance(net, int))),
-        *(f"assign {_vector(bits)} = {name};" for name, bits in inputs.items()),
+        *(f"assign {_vector(bits)} = {_joined(name, bits)};" for name, bits in inputs.items()),
         *(f"assign {name} = {value};" for name, value in outputs.items()),
         "reg [15:0] no_ram [0:255] /*verilator public_flat_rd*/;",
-        *_tap(counter, board),
+        *(_tap(counter, board) if counter else ()),
     ]
     for number, cell in enumerate(cells):
-        lines += _instance(f"cell_{number}", cell, counter)
+        if cell["type"] != "SB_HFOSC":  # the simulated board plays its part
+            lines += _instance(f"cell_{number}", cell, counter)
     return "\n".join([*lines, "endmodule\n"])
+
+
+def _joined(name: str, bits: list[Bit]) -> str:
+    """A front end with one lead-off output raises it for either electrode."""
+    return name if len(bits) > 1 else f"|{name}"
 
 
 def _ports(
@@ -44,13 +50,18 @@ def _ports(
     def net(pin: str) -> Bit:
         return module["ports"][f"pin_{pin.lstrip('~')}_0__io"]["bits"][0]
 
-    select, clock, data, *lead_off = board.adc.split()
+    def cell(kind: str) -> dict[str, list[Bit]]:
+        (found,) = (x["connections"] for x in module["cells"].values() if x["type"] == kind)
+        return dict(found)
+
+    select, clock, data = board.adc.split()
     *to_chip, to_host = (board.spi if spi else board.uart).split()
     names = ("cs_n", "sclk", "copi") if spi else ("rx",)
+    clock_pin = module["ports"][f"{board.clock}_0__io"]
     inputs = {
-        "steady_clk": module["ports"][f"{board.clock}_0__io"]["bits"],
+        "slow_clk" if board.on_demand else "steady_clk": clock_pin["bits"],
         "adc__data": [net(data)],
-        "adc__lead_off": [net(pin) for pin in lead_off],
+        "adc__lead_off": [net(pin) for pin in board.lead_off.split()],
         **{f"host__{name}": [net(pin)] for name, pin in zip(names, to_chip, strict=True)},
     }
     pins = {"adc__cs_n": select, "adc__sclk": clock, "interrupt": board.interrupt}
@@ -58,8 +69,12 @@ def _ports(
     pins |= zip(("beat", "ventricular", "lead_off"), board.leds.split(), strict=True)
     outputs = {name: f"{'~' * pin.startswith('~')}n{net(pin)}" for name, pin in pins.items()}
     # The board looks while the oscillator is low, when the gate gives `awake`.
-    (gate,) = (cell for cell in module["cells"].values() if cell["type"] == "SB_GB")
-    outputs["awake"] = f"n{gate['connections']['GLOBAL_BUFFER_OUTPUT'][0]}"
+    outputs["awake"] = _vector(cell("SB_GB")["GLOBAL_BUFFER_OUTPUT"])
+    if board.on_demand:
+        oscillator = cell("SB_HFOSC")
+        inputs["steady_clk"] = oscillator["CLKHF"]
+        outputs["oscillator__power"] = _vector(oscillator["CLKHFPU"])
+        outputs["oscillator__enable"] = _vector(oscillator["CLKHFEN"])
     return inputs, outputs
 
 
@@ -83,7 +98,7 @@ def _sample_counter(module: dict[str, Any], cells: list[dict[str, Any]]) -> list
             return frozenset([bit])
         return frozenset().union(*(sources(ports[x][0]) for x in ports.keys() - {"O", "CO"}))
 
-    named = module["netnames"]["chip.adc.until_sample"]["bits"]
+    named = module["netnames"]["chip.pacer.until_sample"]["bits"]
     sign = named[-1]
 
     def below(bit: Bit) -> frozenset[Bit]:

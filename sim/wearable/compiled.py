@@ -21,10 +21,10 @@ from beatwarp.model.contract.frames import ADC_ZERO, BAUD, SPI_CLOCKS_PER_BIT
 from beatwarp.model.contract.registers import ADDRESS, LINK_BASE
 from beatwarp.model.contract.settings import Settings
 from beatwarp.sim.verilator import compile_model
-from beatwarp.sim.wearable.model import as_converted
+from beatwarp.sim.wearable.model import clipped
 
 # What the board reaches into: to skip idle time, and for `preset`.
-_PUBLIC = {"UNTIL_SAMPLE": "adc.until_sample", "LINK_RAM": "link.engine.ram.undefined"}
+_PUBLIC = {"UNTIL_SAMPLE": "pacer.until_sample", "LINK_RAM": "link.engine.ram.undefined"}
 _LEAD_OFF = -1
 
 
@@ -37,19 +37,71 @@ class Gate(IntEnum):
 
 
 class Counts(ctypes.Structure):
-    """Seen at the pins since power-up. ``violations`` are of the ADC's or the UART's timing."""
+    """Seen at the pins since power-up. ``violations`` are of the ADC's or the UART's timing.
+
+    Only the patch counts its oscillator's cycles.
+    """
 
     _fields_ = tuple(
         (name, ctypes.c_uint64)
         for name in (
             *("cycles", "awake_cycles", "adc_powered_cycles", "adc_samples", "adc_sampled_cycle"),
             *("unplayed", "violations", "interrupt", "beat_flashes", "ventricular_flashes"),
-            "lead_off",
+            *("lead_off", "oscillator_powered_cycles", "oscillator_running_cycles"),
         )
     )
 
 
-class CompiledWearable:
+class CompiledBoard:
+    """A board from ``compile_board``. ``arguments`` go to its ``board_open``."""
+
+    def __init__(self, library: ctypes.CDLL, clock_hz: int, *arguments: Any) -> None:
+        self._library, self._clock_hz = library, clock_hz
+        self._board = ctypes.c_void_p(library.board_open(*arguments))
+        weakref.finalize(self, library.board_close, self._board)
+
+    @property
+    def counts(self) -> Counts:
+        counts = Counts()
+        self._library.board_counts(self._board, ctypes.byref(counts))
+        return counts
+
+    @property
+    def seconds(self) -> float:
+        return float(self.counts.cycles / self._clock_hz)
+
+    @property
+    def interrupt(self) -> bool:
+        return bool(self.counts.interrupt)
+
+    @property
+    def unplayed(self) -> int:
+        return int(self.counts.unplayed)
+
+    def play(self, words: NDArray[np.int16]) -> None:
+        codes = np.where(words == GAP, _LEAD_OFF, clipped(words) + ADC_ZERO).astype(np.int16)
+        self._library.board_play(self._board, codes.tobytes(), ctypes.c_size_t(len(codes)))
+
+    def write(self, data: bytes) -> None:
+        self._library.board_write(self._board, bytes(data), ctypes.c_size_t(len(data)))
+
+    def read(self, seconds: float) -> bytes:
+        """Over SPI a call is the rise of ``interrupt``, and gives no byte."""
+        cycles, start = ctypes.c_uint64(round(float(seconds) * self._clock_hz)), ctypes.c_void_p()
+        count = self._library.board_read(self._board, cycles, ctypes.byref(start))
+        return ctypes.string_at(start, count)
+
+    def select(self, is_selected: bool) -> None:
+        """Takes SPI in hand: from now on only this moves select, and ``exchange`` the clock."""
+        self._library.board_select(self._board, is_selected)
+        self.read(1e-6)
+
+    def exchange(self, byte: int) -> int:
+        self.write(bytes([byte]))
+        return self.read(1)[0]
+
+
+class CompiledWearable(CompiledBoard):
     """Has the members of ``ModelWearable``. RAM starts as noise.
 
     Parameters
@@ -77,45 +129,7 @@ class CompiledWearable:
     ) -> None:
         library = _library(config, settings, spi, clock_hz, baud, new_core)
         bit_cycles = (SPI_CLOCKS_PER_BIT if spi else clock_hz / baud) / rate
-        self._open(library, clock_hz, bit_cycles, gate, skips)
-
-    def _open(
-        self, library: ctypes.CDLL, clock_hz: int, bit_cycles: float, gate: Gate, skips: bool
-    ) -> None:
-        self._library, self._clock_hz = library, clock_hz
-        self._board = ctypes.c_void_p(library.board_open(ctypes.c_double(bit_cycles), gate, skips))
-        weakref.finalize(self, library.board_close, self._board)
-
-    @property
-    def counts(self) -> Counts:
-        counts = Counts()
-        self._library.board_counts(self._board, ctypes.byref(counts))
-        return counts
-
-    @property
-    def seconds(self) -> float:
-        return float(self.counts.cycles / self._clock_hz)
-
-    @property
-    def interrupt(self) -> bool:
-        return bool(self.counts.interrupt)
-
-    @property
-    def unplayed(self) -> int:
-        return int(self.counts.unplayed)
-
-    def play(self, words: NDArray[np.int16]) -> None:
-        codes = np.where(words == GAP, _LEAD_OFF, as_converted(words) + ADC_ZERO).astype(np.int16)
-        self._library.board_play(self._board, codes.tobytes(), ctypes.c_size_t(len(codes)))
-
-    def write(self, data: bytes) -> None:
-        self._library.board_write(self._board, bytes(data), ctypes.c_size_t(len(data)))
-
-    def read(self, seconds: float) -> bytes:
-        """Over SPI a call is the rise of ``interrupt``, and gives no byte."""
-        cycles, start = ctypes.c_uint64(round(float(seconds) * self._clock_hz)), ctypes.c_void_p()
-        count = self._library.board_read(self._board, cycles, ctypes.byref(start))
-        return ctypes.string_at(start, count)
+        super().__init__(library, clock_hz, ctypes.c_double(bit_cycles), gate, skips)
 
     def preset(self, register: str, value: int) -> None:
         """Sets a register of the link behind its back, as if days had passed."""
@@ -141,19 +155,23 @@ def _library(
         (folder / "public.vlt").write_text(rules)
 
     sources = [cached(f"verilog/{digest(rules)}", fill) / "public.vlt", to_verilog(design)]
-    return compile_board(sources, members, spi, clock_hz)
+    return compile_board(sources, "board.cpp", members | pace(clock_hz), spi)
+
+
+def pace(clock_hz: int) -> dict[str, Any]:
+    """What board.cpp must know to skip idle time."""
+    period, cycle = Fraction(clock_hz, SAMPLE_RATE_HZ).as_integer_ratio()
+    return {"CLOCK_HZ": clock_hz, "PERIOD": period, "CYCLE": cycle}
 
 
 def compile_board(
-    sources: list[Path], members: dict[str, str], spi: bool, clock_hz: int, **options: Any
+    sources: list[Path], main: str, defines: dict[str, Any], spi: bool, **options: Any
 ) -> ctypes.CDLL:
-    """``members`` are Verilator's names for ``_PUBLIC``. ``options`` go to ``compile_model``."""
-    period, cycle = Fraction(clock_hz, SAMPLE_RATE_HZ).as_integer_ratio()
-    defines = {"HOST": "SpiHost" if spi else "UartHost", "CLOCK_HZ": clock_hz, **members}
-    defines |= {"PERIOD": period, "CYCLE": cycle}
+    """``main`` is a C++ file beside this one. ``options`` go to ``compile_model``."""
+    defines = {"HOST": "SpiHost" if spi else "UartHost", **defines}
     path = compile_model(
         sources,
-        Path(__file__).with_name("board.cpp"),
+        Path(__file__).with_name(main),
         shared=True,
         compiler_flags=[f"-D{name}={value}" for name, value in defines.items()],
         **options,

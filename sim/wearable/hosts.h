@@ -10,6 +10,9 @@
 
 struct Host {
     double bit_cycles = 0;
+    double wake_cycles = 0;  // over SPI: from the fall of select to the first bit
+    // Over SPI, by hand: select follows `selects`, and each byte sent gives one, even a zero.
+    bool by_hand = false, selects = false;
     std::deque<uint8_t> outgoing;
     std::string incoming;
     bool expects_reply = false;
@@ -47,7 +50,7 @@ private:
         if (!sending_) {
             if (outgoing.empty()) return;
             sending_ = 1 << 9 | next() << 1;
-            if (now > send_at_ + 1) send_at_ = now;
+            if (now > send_at_ + 2) send_at_ = now;
         }
         line = sending_ & 1;
         sending_ >>= 1;
@@ -72,11 +75,12 @@ private:
     int sending_ = 0, bits_ = 0, heard_ = -1;
 };
 
-// Clocks without a pause from a request to the end of its reply.
+// Clocks without a pause from a request to the end of its reply, unless it is led by hand.
 class SpiHost : public Host {
 public:
     template <class Pins> bool step(double now, Pins& pins) {
         if (now < edge_at_) return true;
+        if (by_hand) return step_by_hand(now, pins);
         if (!pins.PIN(host, cs_n) && !pins.PIN(host, sclk) && left_) {
             pins.PIN(host, sclk) = 1;
             byte_ = byte_ << 1 | pins.PIN(host, cipo);
@@ -88,6 +92,7 @@ public:
                 left_ = 8;
             }
             if (!left_ && pins.PIN(host, cs_n)) return false;
+            if (pins.PIN(host, cs_n)) now += wake_cycles;
             pins.PIN(host, cs_n) = !left_;
             pins.PIN(host, copi) = byte_ >> 7;
         }
@@ -96,6 +101,27 @@ public:
     }
 
 private:
+    template <class Pins> bool step_by_hand(double now, Pins& pins) {
+        if (pins.PIN(host, cs_n) == selects) {
+            pins.PIN(host, cs_n) = !selects;
+        } else if (pins.PIN(host, sclk)) {
+            pins.PIN(host, sclk) = 0;
+            if (!left_) incoming.push_back(byte_), has_news = true, expects_reply = false;
+            else pins.PIN(host, copi) = byte_ >> 7;
+        } else if (left_) {
+            pins.PIN(host, sclk) = 1;
+            byte_ = byte_ << 1 | pins.PIN(host, cipo);
+            --left_;
+        } else if (!outgoing.empty()) {
+            byte_ = next(), left_ = 8;
+            pins.PIN(host, copi) = byte_ >> 7;
+        } else {
+            return false;
+        }
+        edge_at_ = now + bit_cycles / 2;
+        return true;
+    }
+
     double edge_at_ = 0;
     uint8_t byte_ = 0;
     int left_ = 0;

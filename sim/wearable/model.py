@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ, Config
-from beatwarp.model.contract.frames import ADC_ZERO
+from beatwarp.model.contract.frames import ADC_ZERO, LEAD_OFF_HOLD
 from beatwarp.model.contract.registers import Control
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.link import Core, Link
@@ -16,9 +16,16 @@ _CALL_SAMPLES = SAMPLE_RATE_HZ // 10
 """A call to the host comes at most this late."""
 
 
-def as_converted(words: NDArray[np.int16]) -> NDArray[np.int16]:
+def clipped(words: NDArray[np.int16]) -> NDArray[np.int16]:
     """The samples as they come out of the ADC, which has fewer bits."""
     return np.where(words == GAP, GAP, np.clip(words, -ADC_ZERO, ADC_ZERO - 1)).astype(np.int16)
+
+
+def as_converted(words: NDArray[np.int16]) -> NDArray[np.int16]:
+    """The samples as the core gets them: clipped, and missing for a while after each ``GAP``."""
+    places = np.arange(len(words))
+    last_off = np.maximum.accumulate(np.where(words == GAP, places, -LEAD_OFF_HOLD - 1))
+    return np.where(places - last_off <= LEAD_OFF_HOLD, GAP, clipped(words)).astype(np.int16)
 
 
 class ModelWearable:
@@ -30,6 +37,7 @@ class ModelWearable:
         self.link = Link(config, new_core or (lambda: Chip(config, settings)))
         self.seconds = 0.0
         self._signal, self._sent, self._ticks = np.zeros(0, np.int16), b"", 0
+        self._recent = np.zeros(LEAD_OFF_HOLD, np.int16)
 
     @property
     def interrupt(self) -> bool:
@@ -41,7 +49,7 @@ class ModelWearable:
 
     def play(self, words: NDArray[np.int16]) -> None:
         """Adds to the ADC's next samples. At a ``GAP``, and after the last, a lead is off."""
-        self._signal = np.concatenate([self._signal, as_converted(words)])
+        self._signal = np.concatenate([self._signal, clipped(words)])
 
     def write(self, data: bytes) -> None:
         self._sent += self.link.receive(data)
@@ -57,9 +65,12 @@ class ModelWearable:
             count = int(self.seconds * SAMPLE_RATE_HZ + 1e-6) - self._ticks
             self._ticks += count
             if not self.link.registers["control"] & Control.REPLAY:
-                words, self._signal = self._signal[:count], self._signal[count:]
-                self._sent += self.link.acquire(
-                    np.concatenate([words, np.full(count - len(words), GAP, np.int16)])
-                )
+                self._sent += self.link.acquire(self._convert(count))
         sent, self._sent = self._sent, b""
         return sent
+
+    def _convert(self, count: int) -> NDArray[np.int16]:
+        words, self._signal = self._signal[:count], self._signal[count:]
+        words = np.concatenate([self._recent, words, np.full(count - len(words), GAP, np.int16)])
+        self._recent = words[count:].copy()
+        return as_converted(words)[LEAD_OFF_HOLD:]

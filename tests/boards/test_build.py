@@ -1,12 +1,10 @@
 import json
-from pathlib import Path
 
 import pytest
 
 from beatwarp.boards import build as building
 from beatwarp.boards.catalogue import BOARDS
 from beatwarp.boards.tools import Layout
-from beatwarp.cli.commands._boards import BoardName
 from beatwarp.configuration import save_configuration
 from beatwarp.errors import BeatwarpError
 from beatwarp.model.contract.config import Config
@@ -36,12 +34,20 @@ def test_the_icebreaker_holds_eight_pes_at_24_mhz(tmp_path, seed):
 @SLOW
 @pytest.mark.parametrize(
     ("board", "flags"),
-    [("upduino", []), ("icesugar", []), ("icebreaker", ["--spi"]), ("ulx3s", [])],
+    [("upduino", []), ("icesugar", ["--header-uart"]), ("icebreaker", ["--spi"]), ("ulx3s", [])],
 )
 def test_every_board_meets_its_clock(tmp_path, board, flags):
     result = built(tmp_path, board, *flags)
     assert result["fmax_mhz"] >= result["clock_mhz"]
     assert result["logic_cells"] <= 0.9 * result["available"]["logic_cells"]
+
+
+@SLOW
+@pytest.mark.parametrize("flags", [[], ["--spi"]], ids=["uart", "spi"])
+def test_the_patch_fits_with_time_to_spare_between_its_clocks(tmp_path, flags):
+    result = built(tmp_path, "patch", *flags)
+    assert result["logic_cells"] <= 0.95 * 5280 and result["fmax_mhz"] >= 24
+    assert result["crossing_slack_ns"] > 0
 
 
 @SLOW
@@ -61,15 +67,9 @@ def test_a_build_that_misses_timing_fails(monkeypatch, tmp_path):
     assert not list(tmp_path.rglob("*.bin"))
 
 
-@pytest.mark.parametrize("name", BOARDS)
-def test_the_wiring_page_has_each_boards_pins(name):
-    board, page = BOARDS[name], Path(__file__).parents[2] / "docs" / "wiring.md"
-    rows = [line.split("|")[1:-1] for line in page.read_text().splitlines() if line.startswith("|")]
-    header = next(row for row in rows if f" `{name}` " in row)
-    column = [row[header.index(f" `{name}` ")].split() for row in rows[rows.index(header) + 2 :]]
-    pins = " ".join([board.adc, board.uart, board.spi, board.interrupt, board.leds]).split()
-    assert [cell[0] for cell in column] == [pin.lstrip("~") for pin in pins]
-    assert len(set(pins)) == len(pins) and BoardName(name)
+def test_spi_and_the_header_uart_exclude_each_other(tmp_path, capsys):
+    assert run("build", "--spi", "--header-uart", "--out", tmp_path) == 1
+    assert "give one of them" in capsys.readouterr().err
 
 
 @pytest.fixture

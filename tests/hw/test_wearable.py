@@ -8,11 +8,12 @@ from beatwarp.device import Device, LinkLost
 from beatwarp.hw.link import Uart
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import CLOCK_HZ, GAP, SAMPLE_RATE_HZ, Config
-from beatwarp.model.contract.frames import ADC_ZERO, Kind
+from beatwarp.model.contract.frames import ADC_ZERO, LEAD_OFF_HOLD, Kind
 from beatwarp.model.contract.messages import EVENT, Label
 from beatwarp.model.contract.registers import Control
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.framing import encode
+from beatwarp.sim.wearable import ModelWearable
 from beatwarp.sim.wearable.compiled import CompiledWearable, Gate
 from beatwarp.sim.wearable.model import as_converted
 from tests.beats import demo_words
@@ -92,14 +93,28 @@ def test_every_code_is_read_and_either_lead_off_is_a_gap():
     device = Device(chip)
     ones = [1 << bit for bit in range(12)]
     codes = np.array([0, 4095, *ones, *(4095 - x for x in ones)]) - ADC_ZERO
-    words = np.concatenate([[GAP] * 12, codes, [GAP] * 12, codes]).astype(np.int16)
-    device.reset(Control.RAW)
-    chip.play(words)
-    chip.read(0.25)
-    values = np.concatenate([entries.raw["value"] for entries in device.collect()])
+    words = np.concatenate([[GAP], [1] * LEAD_OFF_HOLD, codes] * 6).astype(np.int16)
+    values = raw_values(device, words)
     first = np.argmax(values != GAP)
-    assert np.array_equal(values[first:][: len(words) - 12], words[12:])
+    wanted = np.concatenate([codes, [GAP] * (LEAD_OFF_HOLD + 1)] * 6)
+    assert np.array_equal(values[first:][: len(wanted)], wanted)
     assert chip.counts.violations == 0
+
+
+def raw_values(device, words):
+    device.reset(Control.RAW)
+    device.port.play(words)
+    for _ in range(20):
+        device.port.read((len(words) / SAMPLE_RATE_HZ + 1) / 20)
+    return np.concatenate([entries.raw["value"] for entries in device.collect()])
+
+
+@pytest.mark.parametrize("new_chip", [stand_in, lambda: ModelWearable(CONFIG, SETTINGS)])
+def test_a_lead_that_chatters_is_off_until_it_has_been_on_for_half_a_second(new_chip):
+    spells = [1, 3, 90, LEAD_OFF_HOLD, LEAD_OFF_HOLD + 1, 2, LEAD_OFF_HOLD + 3]
+    words = np.concatenate([[GAP, *range(1, spell + 1)] for spell in spells]).astype(np.int16)
+    values = raw_values(Device(new_chip()), words)
+    assert values[values != GAP].tolist() == [181, 181, 182, 183]
 
 
 def test_pace_is_exact_and_the_adc_sleeps():
@@ -124,9 +139,9 @@ def test_skipping_idle_cycles_changes_nothing():
 @pytest.mark.parametrize("spi", [False, True])
 def test_the_host_is_called_at_the_wake_level(spi):
     chip = stand_in(spi=spi)
+    chip.play(np.array([0] * 50 + [BEAT_LEVEL, 0] * 3, np.int16))
     device = Device(chip)
     device.set(wake_level=3)
-    chip.play(np.array([BEAT_LEVEL, 0] * 3, np.int16))
     assert chip.read(1) == b"\0" * (not spi)
     assert chip.interrupt and chip.unplayed == 1
     assert sum(len(entries.events) for entries in device.collect()) == 3

@@ -12,7 +12,7 @@ from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.registers import Control
 from beatwarp.model.contract.settings import Settings
-from beatwarp.sim.netlist import NetlistWearable
+from beatwarp.sim.netlist import NetlistWearable, netlist_patch
 from beatwarp.sim.wearable.model import as_converted
 from tests.beats import demo_words
 
@@ -85,3 +85,15 @@ def test_so_they_do_with_every_pe_and_pass_and_a_wide_band(netlist):
     device.set(control=0)
     events = events_of(device, words, settings)
     assert len(set(events["slot"])) == CONFIG.slots and len(events) > CONFIG.slots + 10
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("speed", "seed"), [(0.9, 1), (1.1, 2)])
+def test_so_does_the_patch_at_both_ends_of_its_oscillators_range(speed, seed):
+    """Its RAMs go into standby between any two samples."""
+    board, words = BOARDS["patch"], demo_words()[: 4 * SAMPLE_RATE_HZ]
+    netlist = synthesise(board, CONFIG, Settings()) / "beatwarp.json"
+    chip = netlist_patch(netlist, board, speed=speed, seed=seed)
+    chip.play(words)
+    chip.read(5e-3)
+    assert len(events_of(Device(chip), words, Settings())) > 6

@@ -8,3 +8,4 @@ class BoardName(StrEnum):
     upduino = "upduino"
     icesugar = "icesugar"
     ulx3s = "ulx3s"
+    patch = "patch"

@@ -107,7 +107,7 @@ def test_a_lot_that_was_not_stored_stays_in_the_chip():
 
 
 def test_raw_samples_come_with_their_times():
-    chip, words = stand_in(), np.array([5, -7, GAP, BEAT_LEVEL], np.int16)
+    chip, words = stand_in(), np.array([5, -7, BEAT_LEVEL, GAP], np.int16)
     device = Device(chip)
     device.reset(Control.RAW)
     chip.play(words)
