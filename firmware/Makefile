@@ -14,14 +14,14 @@ SANITISERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 SHARED := $(wildcard driver/*.c monitor/*.c)
 TESTS := ../tests/firmware
 HEADERS := $(wildcard include/*.h monitor/*.h ports/*/*.h)
-NRF51 := $(patsubst %.c,$(BUILD)/nrf51/%.o,$(SHARED) $(wildcard ports/nrf51/*.c))
+NRF51 := $(patsubst %.c,$(BUILD)/nrf51/%.o,$(SHARED) ports/nrf51/main.c ports/nrf51/start.c)
 
 .PHONY: all posix nrf51 zig clean
 .SECONDARY:
 
 all: posix nrf51
 posix: $(BUILD)/beatwarp-monitor
-nrf51: $(BUILD)/beatwarp-nrf51.bin
+nrf51: $(BUILD)/beatwarp-nrf51.bin $(BUILD)/beatwarp-nrf51-spi.bin
 
 $(BUILD)/beatwarp-monitor: $(SHARED) $(wildcard ports/posix/*.c) $(HEADERS)
 	@mkdir -p $(@D)
@@ -31,8 +31,13 @@ $(BUILD)/nrf51/%.o: %.c $(HEADERS) | zig
 	@mkdir -p $(@D)
 	$(ZIG) clang $(STRICT) $(CORTEX_M0) -nostdinc -isystem '$(ZIG_HEADERS)' -c $< -o $@
 
-$(BUILD)/beatwarp-nrf51.elf: ports/nrf51/nrf51822.ld $(NRF51)
-	$(ZIG) ld.lld --gc-sections --fatal-warnings --print-memory-usage -T $^ -o $@
+LINK_NRF51 = $(ZIG) ld.lld --gc-sections --fatal-warnings --print-memory-usage -T $^ -o $@
+
+$(BUILD)/beatwarp-nrf51.elf: ports/nrf51/nrf51822.ld $(NRF51) $(BUILD)/nrf51/ports/nrf51/uart.o
+	$(LINK_NRF51)
+
+$(BUILD)/beatwarp-nrf51-spi.elf: ports/nrf51/nrf51822.ld $(NRF51) $(BUILD)/nrf51/ports/nrf51/spi.o
+	$(LINK_NRF51)
 
 %.bin: %.elf
 	$(PYTHON) ports/nrf51/to_binary.py $< $@
@@ -56,6 +61,10 @@ $(BUILD)/test-%: $(TESTS)/%.c $(BUILD)/sanitised/libmonitor.a $(wildcard $(TESTS
 
 $(BUILD)/sanitised/beatwarp-monitor: $(wildcard ports/posix/*.c) $(BUILD)/sanitised/libmonitor.a
 	$(CC) $(NATIVE) $(SANITISERS) $^ -o $@
+
+$(BUILD)/sanitised/spidev-monitor: $(TESTS)/spidev.c $(wildcard ports/posix/*.c) \
+    $(BUILD)/sanitised/libmonitor.a
+	$(CC) $(NATIVE) $(SANITISERS) -Wl,--wrap=ioctl $^ -o $@
 
 clean:
 	rm -rf $(BUILD)/nrf51 $(BUILD)/sanitised $(BUILD)/beatwarp-* $(BUILD)/test-*

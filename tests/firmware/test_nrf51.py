@@ -13,15 +13,18 @@ from beatwarp.log import read_log
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import COUNTS_PER_MV, SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.log import Note
+from beatwarp.model.contract.messages import Label
 from beatwarp.model.contract.rhythm import LIVE_KINDS
 from beatwarp.model.contract.settings import Settings
 from beatwarp.sim.wearable import ModelWearable
 from beatwarp.sim.wearable.compiled import CompiledWearable
 from beatwarp.sim.wearable.model import as_converted
+from beatwarp.sim.wearable.patch import compiled_patch
 from tests.beats import demo_words
-from tests.firmware.nrf51 import CODE_BYTES, FLASH_BYTES, RAM_BYTES, Nrf51
+from tests.firmware.nrf51 import CODE_BYTES, FLASH_BYTES, RAM_BYTES, SPI_HZ, Nrf51, WatchdogReset
 from tests.firmware.piped import logged_episodes, model_episodes, scripted, spelled
 from tests.heart import draw
+from tools.verification.stand_in import BEAT_LEVEL, StandIn, StandInModel
 
 CONFIG, SETTINGS = Config(), Settings()
 
@@ -113,6 +116,48 @@ def test_it_sleeps_until_twenty_beats_wait(flash):
     assert processor.crystal_seconds == 0
 
 
+@pytest.mark.parametrize("spi", [False, True], ids=["uart", "spi"])
+@pytest.mark.parametrize("on_demand", [False, True], ids=["board", "patch"])
+def test_each_image_collects_every_beat_from_the_gateware(built, log_of, spi, on_demand):
+    image = built("beatwarp-nrf51-spi.bin" if spi else "beatwarp-nrf51.bin").read_bytes()
+    flash, options = bytearray(image.ljust(FLASH_BYTES, b"\xff")), {"spi": spi, "new_core": StandIn}
+    if on_demand:
+        chip = compiled_patch(
+            CONFIG, SETTINGS, speed=0.9, bit_hz=spi and SPI_HZ, wake_us=0, **options
+        )
+    else:
+        chip = CompiledWearable(CONFIG, SETTINGS, rate=0.5 if spi else 1, **options)
+    words = np.zeros(6000, np.int16)
+    words[100::100] = [BEAT_LEVEL | Label[letter] << 8 for letter in "NNVVNNVVVN" * 6][:-1]
+    chip.play(words)
+    chip.read(0.005)
+    processor = Nrf51(flash, chip)
+    processor.run(10)
+    wanted = model_episodes(StandInModel().process(words)[:41])
+    assert logged_episodes(log_of(flash))[:8] == wanted[:8] and len(wanted) >= 8
+    assert chip.counts.violations == 0 and not any(log_of(flash).notes[1:])
+    assert processor.spi_seconds < 0.15 and processor.stack_used < processor.stack_bytes - 128
+
+
+@pytest.mark.parametrize("revision", [0, 1, 3, 4, 7, 9])
+def test_only_the_revisions_that_need_it_get_their_peripherals_switched_on(flash, log_of, revision):
+    Nrf51(flash, scripted(spelled("N")), revision).run(1)
+    assert log_of(flash).records[0].kind == Note.STARTED
+
+
+def test_the_watchdog_ends_an_endless_sleep_and_no_beat_is_lost(flash, log_of):
+    beats = spelled("NVVN", first=400 * SAMPLE_RATE_HZ)
+    processor = Nrf51(flash, chip := scripted(beats))
+    processor.run(350)
+    processor.lose_alarm()
+    lost_at = chip.seconds
+    with pytest.raises(WatchdogReset):
+        processor.run(1000)
+    assert chip.seconds - lost_at == pytest.approx(120, abs=1)
+    Nrf51(flash, chip).run(60)
+    assert logged_episodes(log_of(flash)) == model_episodes(beats) != []
+
+
 def test_time_holds_across_the_wrap_and_a_power_cut(flash, log_of):
     first = (1 << 32) - 8000
     beats = spelled("NVVN" * 30, first=first)
@@ -126,7 +171,7 @@ def test_a_port_may_have_initialised_variables(built, tmp_path, log_of):
     copy = tmp_path / "firmware"
     others = shutil.ignore_patterns("sanitised", "test-*")
     shutil.copytree(built("beatwarp-nrf51.bin").parents[1], copy, ignore=others)
-    main = copy / "ports/nrf51/main.c"
+    main = copy / "ports/nrf51/uart.c"
     pin = "static volatile unsigned pin = TX_PIN;\n    UART_PSELTXD = pin;"
     main.write_text(main.read_text().replace("UART_PSELTXD = TX_PIN;", pin))
     assert pin in main.read_text()

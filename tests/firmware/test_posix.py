@@ -3,6 +3,8 @@
 import csv
 import json
 import signal
+import socket
+import struct
 import subprocess
 
 import numpy as np
@@ -12,13 +14,16 @@ from beatwarp.enrolment import StoredBank, load_bank
 from beatwarp.log import read_log
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import SAMPLE_RATE_HZ, Config
+from beatwarp.model.contract.messages import Label
 from beatwarp.model.contract.settings import Settings
 from beatwarp.sim.wearable import ModelWearable
 from beatwarp.sim.wearable.model import as_converted
+from beatwarp.sim.wearable.patch import compiled_patch
 from beatwarp.sim.wearable.terminal import Terminal
 from tests.beats import demo_words
 from tests.databases import run
 from tests.firmware.piped import logged_episodes, model_episodes
+from tools.verification.stand_in import BEAT_LEVEL, StandIn, StandInModel
 
 CONFIG, SETTINGS = Config(), Settings()
 
@@ -102,3 +107,33 @@ def test_a_wrong_port_is_named(launch, tmp_path):
     assert "no serial port" in complaint(launch(tmp_path / "file", tmp_path / "flash.bin"))
     with Terminal() as terminal:
         assert "No beatwarp chip" in complaint(launch(terminal.path, tmp_path / "flash.bin"))
+
+
+def test_over_spidev_it_collects_the_beats_of_a_patch(built, tmp_path):
+    chip = compiled_patch(CONFIG, SETTINGS, spi=True, new_core=StandIn, speed=0.9, bit_hz=125e3)
+    words = np.zeros(1000, np.int16)
+    words[100::100] = [BEAT_LEVEL | Label[letter] << 8 for letter in "NVVNVVVNN"]
+    chip.play(words)
+    chip.read(2.7)
+    (tmp_path / "spidev").touch()
+    ours, theirs = socket.socketpair()
+    ours.settimeout(60)
+    monitor = subprocess.Popen(
+        [built("sanitised/spidev-monitor"), tmp_path / "spidev", tmp_path / "flash.bin"],
+        env={"SPI_SOCKET": str(theirs.fileno())},
+        pass_fds=[theirs.fileno()],
+    )
+    theirs.close()
+    with ours, ours.makefile("rb") as messages:
+        while head := messages.read(12):
+            monitor.send_signal(signal.SIGINT)  # it still collects once, and then stops
+            pause_us, rate_hz, count = struct.unpack("=3I", head)
+            assert rate_hz == 125e3
+            chip.select(True)
+            chip.read(pause_us / 1e6)
+            ours.sendall(bytes(map(chip.exchange, messages.read(count))))
+            chip.select(False)
+            chip.read(0.001)
+    assert monitor.wait(60) == 0
+    wanted = model_episodes(StandInModel().process(words))
+    assert logged_episodes(read_log(tmp_path / "flash.bin")) == wanted != []
