@@ -18,7 +18,7 @@ BEATS_PER_MINUTE = 75
 _SETTLE_SECONDS = 5
 
 
-def _signal_and_full_bank(seconds: int) -> tuple[NDArray[np.int16], StoredBank]:
+def signal_and_full_bank(seconds: int) -> tuple[NDArray[np.int16], StoredBank]:
     """The demo's commonest beats, cut to one length and each tilted to start and end at 0."""
     config, words = Config(), chip_samples(open_recording(None)).words
     model, length = Chip(config, Settings()), SAMPLE_RATE_HZ * 60 // BEATS_PER_MINUTE
@@ -26,15 +26,14 @@ def _signal_and_full_bank(seconds: int) -> tuple[NDArray[np.int16], StoredBank]:
     usual = events["sample"][events["slot"] == np.bincount(events["slot"]).argmax()]
     parts = [words[at - 60 : at + 110] for at in usual]
     beats = [np.pad(x - np.linspace(x[0], x[-1], len(x)), (0, length - len(x))) for x in parts]
-    return np.concatenate(beats)[: seconds * SAMPLE_RATE_HZ].astype(np.int16), full_bank(
-        words, config
-    )
+    words = np.concatenate(beats)[: seconds * SAMPLE_RATE_HZ].astype(np.int16)
+    return words, full_bank(words, config)
 
 
 def awake_fraction(wake_level: int, seconds: int, control: int = 0) -> float:
     """With every slot in use, and a host that collects when ``wake_level`` entries wait."""
     chip = CompiledWearable(Config(), Settings())
-    words, bank = _signal_and_full_bank(_SETTLE_SECONDS + seconds + 1)
+    words, bank = signal_and_full_bank(_SETTLE_SECONDS + seconds + 1)
     device = Device(chip)
     device.reset(control, bank=bank)
     device.set(wake_level=wake_level)

@@ -1,0 +1,68 @@
+"""How far the patch's samples are from their times, and what that does to the labels."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.interpolate import CubicSpline
+
+from beatwarp.evaluation.matching import UNPAIRED, pair
+from beatwarp.evaluation.mitdb import DS2
+from beatwarp.model.chip import Chip
+from beatwarp.model.contract.config import SAMPLE_RATE_HZ, Config
+from beatwarp.model.contract.oscillator import TOLERANCE
+from beatwarp.model.contract.settings import Settings
+from beatwarp.recordings import chip_samples, open_recording
+from beatwarp.sim.wearable.patch import compiled_patch
+from tools.common import DATA, print_table
+from tools.verification.stand_in import StandIn
+
+_BETWEEN = 0.3
+"""Of a sample. On the recorded samples themselves, rounding would hide every small shift."""
+_SAME_BEAT = 54
+
+
+def errors_s(speed: float) -> NDArray[np.float64]:
+    """Of a second's samples, simulated at the ADC's pins, after which they repeat."""
+    chip = compiled_patch(Config(), Settings(), spi=True, new_core=StandIn, speed=speed)
+    chip.read(1.1)
+    errors = chip.sample_seconds[1:][:SAMPLE_RATE_HZ] - np.arange(SAMPLE_RATE_HZ) / SAMPLE_RATE_HZ
+    return np.asarray(errors - errors.mean())
+
+
+def changes(name: str, shifts_s: list[NDArray[np.float64]]) -> NDArray[np.int64]:
+    """For each shift: the beats, those that only one run finds, and those labelled otherwise."""
+    words = chip_samples(open_recording(DATA / "mitdb" / name)).words
+    places = np.arange(len(words) - 1) + _BETWEEN
+    signal = CubicSpline(np.arange(len(words)), words)
+
+    def events(shift_s: NDArray[np.float64]) -> NDArray[np.void]:
+        taken = signal(places + np.resize(shift_s, len(places)) * SAMPLE_RATE_HZ)
+        return Chip(Config(), Settings()).process(np.rint(taken).astype(np.int16))
+
+    even, rows = events(np.zeros(SAMPLE_RATE_HZ)), []
+    for shifted in map(events, shifts_s):
+        partners = pair(even["sample"], shifted["sample"], _SAME_BEAT)
+        paired = partners != UNPAIRED
+        relabelled = shifted["label"][paired] != even["label"][partners[paired]]
+        rows.append([len(even), len(even) + len(shifted) - 2 * paired.sum(), relabelled.sum()])
+    return np.array(rows)
+
+
+if __name__ == "__main__":
+    jitters = {speed: errors_s(speed) for speed in (1 - TOLERANCE, 1 + TOLERANCE)}
+    print_table(
+        ["Oscillator", "Largest error, µs", "RMS, µs"],
+        (
+            (f"{speed - 1:+.0%}", f"{1e6 * abs(x).max():.1f}", f"{1e6 * x.std():.1f}")
+            for speed, x in jitters.items()
+        ),
+    )
+    jitter = jitters[1 - TOLERANCE]
+    shifts = {
+        "jitter as the patch's": jitter,
+        "all late by its RMS": np.full_like(jitter, jitter.std()),
+    }
+    counts = np.sum([changes(name, list(shifts.values())) for name in DS2], axis=0)
+    print_table(
+        ["The samples of DS2", "Beats", "Found by one run only", "Labelled otherwise"],
+        ((name, *(f"{x:,}" for x in row)) for name, row in zip(shifts, counts, strict=True)),
+    )
