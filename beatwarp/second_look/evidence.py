@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from beatwarp.second_look.blocked import is_p_wave
 from beatwarp.model.contract.config import GAP
 from beatwarp.second_look import shapes
 from beatwarp.second_look.groups import Indices, group, pooled, sums
@@ -43,6 +44,7 @@ class Stretch(NamedTuple):
     """The log of 1 − correlation by which the normal beats nearby differ from their mean."""
     shows_qrs: Mask
     """The beat is whole in this lead, and the normal beat is no slow wave."""
+    is_p_wave: Mask
     rhythm: Evidence
 
     @classmethod
@@ -70,7 +72,8 @@ class Stretch(NamedTuple):
         shows_qrs = is_whole & (_width(templates) < _WIDEST)
         pictures = _pictures(waves, templates, groups, shapes.roughness(raw))
         table = np.nan_to_num(np.stack(facts, axis=1, dtype=np.float32))
-        return cls(pictures, table, groups, outlines, normal, usual_distance, shows_qrs, rhythm)
+        extras = usual_distance, shows_qrs, is_p_wave(waves, normal), rhythm
+        return cls(pictures, table, groups, outlines, normal, *extras)
 
 
 def dtw_facts(seen: Sightings) -> list[Floats]:

@@ -9,6 +9,7 @@ from beatwarp.second_look.layers import Floats, Layer, Tensor, folded, refined, 
 V, S, NOISE = range(3)
 """The columns of scores: the log odds that a beat is V, that it is S, and that it is no beat."""
 _WIDTH = 48
+_SURE = 8
 
 
 def network(
@@ -33,4 +34,6 @@ def scores(stretch: Stretch, layer: Layer) -> Floats:
     def pool(x: Floats) -> Floats:
         return pooled(x[0], stretch.groups)[None]
 
-    return network(layer, stretch.pictures[None], stretch.facts[None], pool)[0, :, : NOISE + 1]
+    found = network(layer, stretch.pictures[None], stretch.facts[None], pool)[0, :, : NOISE + 1]
+    found[stretch.is_p_wave, NOISE] = _SURE
+    return found

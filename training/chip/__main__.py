@@ -57,7 +57,7 @@ def checked(matrices: network.Matrices, fold: int) -> dict[str, Score]:
 
 
 def train(step: Steps, held_out: int | None) -> network.Matrices:
-    hours, steps = (400, 70_000) if held_out is None else (120, 20_000)
+    hours, steps = (400, 60_000) if held_out is None else (120, 20_000)
     taught = partial(step, "lessons", held_out, lambda x: lessons(Studio(held_out), hours, x))
     return step("network", held_out, lambda x: fit_network(*taught(), steps, x))
 

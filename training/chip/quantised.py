@@ -14,6 +14,7 @@ _LIMIT = ((1 << WEIGHT_BITS - 1) - 1) * _STEP
 _BATCH = 512
 _UNROUNDED_SHARE = 0.7
 """The first steps go without rounding, which is quicker."""
+_FIRST_LEAK = 0.3
 _LEAN = (0.3, 0.5, 0, 0)
 """Added to the scores. F1 is highest if a label is given at a chance of somewhat under a half."""
 
@@ -22,7 +23,7 @@ class Quantised(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.layers = nn.ModuleList(nn.Linear(x.taps, x.outputs) for x in LAYERS)
-        self.is_rounded = False
+        self.is_rounded, self.leak = False, 0.0
 
     def forward(self, evidence: torch.Tensor) -> torch.Tensor:
         """Evidence and scores count in ``ONE``."""
@@ -33,7 +34,7 @@ class Quantised(nn.Module):
                 taken += layer.fresh
             seen = words.unfold(1, layer.taps, layer.stride) if layer.stride else words
             sums = nn.functional.linear(seen, self._held(linear.weight), self._held(linear.bias))
-            words = sums if layer is LAYERS[-1] else sums.relu().flatten(1)
+            words = sums if layer is LAYERS[-1] else nn.functional.leaky_relu(sums, self.leak).flatten(1)
         return words
 
     def _held(self, weights: torch.Tensor) -> torch.Tensor:
@@ -61,9 +62,11 @@ def fit_network(
         nonlocal done
         done += 1
         network.is_rounded = done > _UNROUNDED_SHARE * steps
+        # So small a network cannot spare a unit that dies early. A leak that fades keeps all alive.
+        network.leak = _FIRST_LEAK * max(1 - done / (_UNROUNDED_SHARE * steps), 0)
         rows = random.integers(len(evidence), size=_BATCH)
         scores = network(torch.from_numpy(evidence.take(rows, 0) * np.float32(1 / ONE)))
         return label_loss(scores, torch.from_numpy(targets.take(rows, 0)))
 
-    fit(network, next_loss, steps=steps, rate=8e-3, decay=0.02)
+    fit(network, next_loss, steps=steps, rate=6e-3, decay=0.005)
     return network.matrices()

@@ -88,7 +88,7 @@ def test_the_host_finds_what_the_chip_missed_and_rejects_what_it_made_up():
 def test_blocked_p_waves_are_no_beats():
     waves = {"N": [(0.25, -0.16, 0.022), (1.2, 0, 0.01), (0.3, 0.24, 0.045)]}
     waves["P"] = waves["N"][:1]
-    signal, samples, classes = draw("N" * 30 + "P" * 12 + "N" * 30, [0.85] * 72, waves)
+    signal, samples, classes = draw("N" * 30 + "P" * 40 + "N" * 30, [0.85] * 100, waves)
     beats = analyse(signal, FS)
     assert "chip" in beats.found_by
     np.testing.assert_allclose(
