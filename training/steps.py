@@ -15,7 +15,7 @@ Result = TypeVar("Result")
 
 
 class Steps:
-    """Reads the command line. Each step starts from the same seed, whichever ran before it."""
+    """Reads the command line. Each step starts from its own seed, whichever ran before it."""
 
     def __init__(self, name: str, description: str | None) -> None:
         parser = argparse.ArgumentParser(prog=f"python -m training.{name}", description=description)
@@ -35,12 +35,12 @@ class Steps:
         self.only_check: bool = options.check
 
     def __call__(
-        self, name: str, held_out: int | None, work: Callable[[np.random.Generator], Result]
+        self, name: str, held_out: int | None, work: Callable[[np.random.Generator], Result], seed: int = 0
     ) -> Result:
         path = self._work / f"{name}-{'all' if held_out is None else held_out}.pickle"
         if not path.exists():
             print(f"Working out {path}", flush=True)
-            content = pickle.dumps(work(seeded(0)))
+            content = pickle.dumps(work(seeded(seed)))
             with results_folder(self._work) as draft:
                 (draft / path.name).write_bytes(content)
         result: Result = pickle.loads(path.read_bytes())

@@ -18,6 +18,9 @@ from training.scenes.checks import DATA_CARD, checks, scores_card
 from training.scenes.studio import Studio, Words
 from training.steps import Steps
 
+_SHIPPED = [(400, None), (400, 75)], 60_000
+_CHECKED = [(120, None)], 20_000
+"""Hours of scenes with the seconds of each, and steps. Short scenes give more people an hour."""
 _PROMPT_SHARE = 0.3
 """The share of the prompt detections that are learnt from."""
 
@@ -29,11 +32,11 @@ def _through_chip(words: Words) -> tuple[Stages, NDArray[np.int16]]:
 
 
 def lessons(
-    studio: Studio, hours: float, random: np.random.Generator
+    studio: Studio, hours: float, seconds: int | None, random: np.random.Generator
 ) -> tuple[NDArray[np.int16], NDArray[np.float32]]:
     """Evidence, and its targets."""
     rows, targets = [], []
-    for scene, words in studio.scenes(hours, random):
+    for scene, words in studio.scenes(hours, random, seconds):
         stages, evidence = _through_chip(words)
         is_prompt = stages.detections["is_prompt"]
         for kind in (~is_prompt, is_prompt)[: 1 + (random.random() < _PROMPT_SHARE)]:
@@ -57,9 +60,18 @@ def checked(matrices: network.Matrices, fold: int) -> dict[str, Score]:
 
 
 def train(step: Steps, held_out: int | None) -> network.Matrices:
-    hours, steps = (400, 60_000) if held_out is None else (120, 20_000)
-    taught = partial(step, "lessons", held_out, lambda x: lessons(Studio(held_out), hours, x))
-    return step("network", held_out, lambda x: fit_network(*taught(), steps, x))
+    scenes, steps = _SHIPPED if held_out is None else _CHECKED
+
+    def fit(random: np.random.Generator) -> network.Matrices:
+        studio = Studio(held_out)
+        parts = [
+            step(f"lessons-{number}", held_out, partial(lessons, studio, *lengths), seed=number)
+            for number, lengths in enumerate(scenes)
+        ]
+        evidence, targets = map(np.concatenate, zip(*parts, strict=True))
+        return fit_network(evidence, targets, steps, random)
+
+    return step("network", held_out, fit)
 
 
 def main() -> None:

@@ -1,7 +1,9 @@
 """Fits the second look's three networks: first without one fold of people, then with all."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cache, partial
+from typing import NamedTuple
 
 from beatwarp.bank_file import Examples
 from beatwarp.evaluation import Score, score, true_classes
@@ -16,7 +18,7 @@ from training.scenes.checks import DATA_CARD, checks, scores_card
 from training.scenes.studio import Studio, events_of
 from training.second_look.enrolling import fit_enrolled
 from training.second_look.finding import fit_finder
-from training.second_look.judging import fit_judge, lessons
+from training.second_look.judging import Lessons, fit_judge, lessons
 from training.steps import Steps
 
 _PURPOSES = {
@@ -26,17 +28,28 @@ _PURPOSES = {
 }
 
 
+class _Effort(NamedTuple):
+    finder_steps: int
+    scenes: list[tuple[int, int | None]]
+    """Hours, and the seconds of each scene. Short scenes give more people and noises an hour."""
+    judge_steps: int
+
+
+_SHIPPED = _Effort(14_000, [(330, None), (250, 45)], 11_000)
+_CHECKED = _Effort(3000, [(130, None)], 3000)
+
+
 def train(step: Steps, held_out: int | None) -> dict[str, Weights]:
-    """The networks that are only checked get less training."""
-    finder_steps, hours, judge_steps = (
-        (14_000, 330, 16_000) if held_out is None else (3000, 130, 3000)
-    )
+    effort = _SHIPPED if held_out is None else _CHECKED
     studio = cache(partial(Studio, held_out))
-    finder = step("finder", held_out, lambda x: fit_finder(studio(), finder_steps, x))
-    taught = partial(
-        step, "lessons", held_out, lambda x: lessons(studio(), hours, fitted(finder), x)
-    )
-    judge = step("judge", held_out, lambda x: fit_judge(taught(), judge_steps, x))
+    finder = step("finder", held_out, lambda x: fit_finder(studio(), effort.finder_steps, x))
+
+    def taught() -> Iterator[Lessons]:
+        for number, lengths in enumerate(effort.scenes):
+            work = partial(lessons, studio(), fitted(finder), *lengths)
+            yield step(f"lessons-{number}", held_out, work, seed=number)
+
+    judge = step("judge", held_out, lambda x: fit_judge(list(taught()), effort.judge_steps, x))
     enrolled = step(
         "enrolled", held_out, lambda x: fit_enrolled(studio(), 30, fitted(finder), fitted(judge), x)
     )

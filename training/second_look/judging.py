@@ -1,5 +1,6 @@
 """Fits the judge."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,8 @@ from training.fitting import fit, label_loss
 from training.scenes.studio import Random, Studio, events_of
 from training.second_look.layers import Trainable
 
-_CROP_BEATS, _CROPS = 80, 16
+_CROP_BEATS, _CROPS = 64, 20
+_HIDDEN_SHARE = 0.04
 
 
 class Lessons(NamedTuple):
@@ -27,9 +29,9 @@ class Lessons(NamedTuple):
     targets: NDArray[np.float32]
 
 
-def lessons(studio: Studio, hours: float, finder_layer: Layer, random: Random) -> Lessons:
+def lessons(studio: Studio, finder_layer: Layer, hours: float, seconds: int | None, random: Random) -> Lessons:
     parts, groups = [], 0
-    for scene, words in studio.scenes(hours, random):
+    for scene, words in studio.scenes(hours, random, seconds):
         seen = sightings(events_of(words), words, finder_layer)
         if len(seen.times):
             stretch, targets = Stretch.of(words, seen), scene.targets(seen.times.astype(np.int64))
@@ -39,17 +41,20 @@ def lessons(studio: Studio, hours: float, finder_layer: Layer, random: Random) -
     return Lessons(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def fit_judge(taught: Lessons, steps: int, random: Random) -> Weights:
-    layer, columns = Trainable(), [torch.from_numpy(column) for column in taught]
+def fit_judge(parts: Sequence[Lessons], steps: int, random: Random) -> Weights:
+    layer = Trainable()
+    columns = [torch.from_numpy(np.concatenate(column)) for column in zip(*parts, strict=True)]
 
     def next_loss() -> torch.Tensor:
-        firsts = random.integers(len(taught.groups) - _CROP_BEATS, size=(_CROPS, 1))
+        firsts = random.integers(len(columns[0]) - _CROP_BEATS, size=(_CROPS, 1))
         beats = torch.from_numpy(firsts + np.arange(_CROP_BEATS))
         pictures, facts, groups, targets = (column[beats] for column in columns)
+        # Hiding a few facts at random keeps the judge from knowing a scene by them.
+        facts = facts * (torch.rand(_CROPS, 1, facts.shape[2]) > _HIDDEN_SHARE)
         is_kin = (groups[:, :, None] == groups[:, None]).float()
         shares = is_kin / is_kin.sum(2, keepdim=True)
         return label_loss(judge.network(layer, pictures.float(), facts, shares.bmm), targets)
 
     next_loss()  # makes the weights
-    fit(layer, next_loss, steps=steps, rate=4e-3, decay=0.1)
+    fit(layer, next_loss, steps=steps, rate=4e-3, decay=0.2)
     return layer.weights()
