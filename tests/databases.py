@@ -13,13 +13,14 @@ FS = 360
 
 
 def write_record(folder, name, minute):
-    """One minute. Its annotations are the analyser's own beats, which are returned."""
+    """One minute. Its annotations are the chip's own beats, which are returned."""
     words = demo_words()[minute * 60 * FS :][: 60 * FS]
     wfdb.wrsamp(
         name, FS, ["mV"], ["MLII"], d_signal=words[:, None].astype(np.int64), fmt=["16"],
         adc_gain=[COUNTS_PER_MV], baseline=[0], write_dir=str(folder),
     )  # fmt: skip
     beats = beatwarp.analyse(words / COUNTS_PER_MV, FS)
+    beats = type(beats)({name: column[beats.found_by != "host"] for name, column in beats.items()})
     annotate(folder, name, beats.sample, beats.live_label)
     return beats
 

@@ -35,7 +35,11 @@ class Steps:
         self.only_check: bool = options.check
 
     def __call__(
-        self, name: str, held_out: int | None, work: Callable[[np.random.Generator], Result], seed: int = 0
+        self,
+        name: str,
+        held_out: int | None,
+        work: Callable[[np.random.Generator], Result],
+        seed: int = 0,
     ) -> Result:
         path = self._work / f"{name}-{'all' if held_out is None else held_out}.pickle"
         if not path.exists():

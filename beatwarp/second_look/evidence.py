@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from beatwarp.second_look.blocked import is_p_wave
 from beatwarp.model.contract.config import GAP
 from beatwarp.second_look import shapes
+from beatwarp.second_look.blocked import is_p_wave
 from beatwarp.second_look.groups import Indices, group, pooled, sums
 from beatwarp.second_look.layers import Floats
 from beatwarp.second_look.nearby import Mask, mean_of_others, median, shifted
@@ -15,6 +15,8 @@ from beatwarp.second_look.rhythm import Evidence, log_intervals, timing
 from beatwarp.second_look.shapes import QRS, TINY, dot, levelled, outline, unit
 from beatwarp.second_look.sightings import UNSEEN, Sightings
 
+DTW_FACTS = 4
+"""So many facts, the last, come from the chip's array."""
 _NORMAL_LIKENESS = 0.95
 """Groups that correlate so well with the normal one are normal too."""
 _NORMAL_SLOPE_LIKENESS = 0.8
@@ -66,7 +68,8 @@ class Stretch(NamedTuple):
             *(values * _GAINS.get(name, 4) for name, values in rhythm.items()),
             *(np.isnan(before), normal, distance / 2, usual_distance / 2),
             *(1 / sizes, sizes / len(sizes), seen.log_odds.clip(max=8) / 4),
-            *dtw_facts(seen),
+            seen.event != UNSEEN,
+            *_dtw_facts(seen),
         ]
         is_whole = words[seen.times.astype(np.int64)] != GAP
         shows_qrs = is_whole & (_width(templates) < _WIDEST)
@@ -76,13 +79,12 @@ class Stretch(NamedTuple):
         return cls(pictures, table, groups, outlines, normal, *extras)
 
 
-def dtw_facts(seen: Sightings) -> list[Floats]:
+def _dtw_facts(seen: Sightings) -> list[Floats]:
     """What the chip's array made of each beat."""
     is_member = seen.family != UNSEEN
     _, family, sizes = np.unique(seen.family, return_inverse=True, return_counts=True)
     distance = np.log(seen.distance + 256) - 7
     return [
-        (seen.event != UNSEEN).astype(np.float32),
         distance,
         median(distance, is_member, 16),
         is_member * sizes[family] / len(family),

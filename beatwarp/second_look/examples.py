@@ -19,6 +19,9 @@ from beatwarp.second_look.shapes import P_WAVE, QRS, R_INDEX, TINY, dot, levelle
 _RHYTHM = {"suddenness": 0.5, "rebound": 0.7, "against_middle": 1, "interval": 0.7, "unrest": 0.1}
 """The evidence that describes a beat's rhythm, each with its weight."""
 _OUTLINE, _P_WAVE, _CONTEXT = slice(0, 49), slice(49, 65), slice(65, 70)
+_LOG_SCALE = 3
+_TWIN, _PLAIN_RATIO = np.log(0.03), np.log(10)
+"""A case is plain with an example this near, if all those against it are so many times as far."""
 _QRS_REACH, _MOST_SHIFT = 23, 15
 """In samples of a wave."""
 
@@ -77,7 +80,7 @@ def kinship(examples: Examples, descriptions: Floats) -> Floats:
         chance_of_s[is_n].sum() + 1,
     )
     columns += [np.full(len(descriptions), share) for share in shares]
-    return np.log(np.stack(columns, axis=1, dtype=np.float32)) / 3
+    return np.log(np.stack(columns, axis=1, dtype=np.float32)) / _LOG_SCALE
 
 
 def network(layer: Layer, kinships: Tensor, scores: Tensor) -> Tensor:
@@ -85,6 +88,17 @@ def network(layer: Layer, kinships: Tensor, scores: Tensor) -> Tensor:
     own = scores[..., V : S + 1]
     hidden = layer("kinship", kinships, 24) + layer("scores", own.clip(-12, 12) / 4, 24)
     return own + 4 * layer("correction", relu(hidden), 2)
+
+
+def corrected(layer: Layer, kinships: Floats, scores: Floats) -> Floats:
+    """Where the examples are plain, they have the last word, whatever the networks think."""
+    found = network(layer, kinships[None], scores[None])[0]
+    for column, (to_it, to_others) in {V: (2, 3), S: (6, 7)}.items():
+        nearer = _LOG_SCALE * (kinships[:, to_others] - kinships[:, to_it])
+        is_plain = _LOG_SCALE * kinships[:, [to_it, to_others]].min(axis=1) < _TWIN
+        is_plain &= np.abs(nearer) > _PLAIN_RATIO
+        found[is_plain, column] = nearer[is_plain]
+    return found
 
 
 def _squared_distances(rows: Floats, others: Floats) -> Floats:

@@ -164,8 +164,7 @@ def _judge(
 
     scores = poll.scores()
     for beats, kinship in kinships:
-        corrected = enrolled.network(networks.enrolled, kinship[None], scores[None, beats])
-        scores[beats, V : S + 1] = corrected[0]
+        scores[beats, V : S + 1] = enrolled.corrected(networks.enrolled, kinship, scores[beats])
     return scores, groups, np.vstack(centres or [np.zeros((0, 0), np.float32)])
 
 

@@ -15,7 +15,7 @@ _BATCH = 512
 _UNROUNDED_SHARE = 0.7
 """The first steps go without rounding, which is quicker."""
 _FIRST_LEAK = 0.3
-_LEAN = (0.3, 0.5, 0, 0)
+LEAN = (0.8, 0.4, 0, 0)
 """Added to the scores. F1 is highest if a label is given at a chance of somewhat under a half."""
 
 
@@ -34,7 +34,11 @@ class Quantised(nn.Module):
                 taken += layer.fresh
             seen = words.unfold(1, layer.taps, layer.stride) if layer.stride else words
             sums = nn.functional.linear(seen, self._held(linear.weight), self._held(linear.bias))
-            words = sums if layer is LAYERS[-1] else nn.functional.leaky_relu(sums, self.leak).flatten(1)
+            words = (
+                sums
+                if layer is LAYERS[-1]
+                else nn.functional.leaky_relu(sums, self.leak).flatten(1)
+            )
         return words
 
     def _held(self, weights: torch.Tensor) -> torch.Tensor:
@@ -46,7 +50,7 @@ class Quantised(nn.Module):
 
     def matrices(self) -> Matrices:
         stacked = [torch.vstack([x.weight.T, x.bias]).detach().numpy() for x in self.layers]
-        stacked[-1][-1] += _LEAN
+        stacked[-1][-1] += LEAN
         return [np.rint(x.clip(-_LIMIT, _LIMIT) / _STEP).astype(np.int8) for x in stacked]
 
 

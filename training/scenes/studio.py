@@ -56,9 +56,13 @@ def events_of(words: Words) -> NDArray[np.void]:
 
 
 class Studio:
-    """Works with all people but those of the fold ``held_out``."""
+    """Works with all people but those of the fold ``held_out``.
 
-    def __init__(self, held_out: int | None) -> None:
+    ``spliced`` is the share of spliced scenes. Three in ten are strips, and the rest are excerpts.
+    """
+
+    def __init__(self, held_out: int | None, spliced: float = 0.28) -> None:
+        self._spliced = spliced
         annotated, others = everybody()
         self._records = [x for x in annotated if fold_of(x.name) != held_out]
         sure = [x for name, x in others if fold_of(name) != held_out and len(x.samples) >= 6]
@@ -83,7 +87,7 @@ class Studio:
 
     def _clean(self, random: Random, seconds: int | None) -> Scene:
         kind, seconds = random.random(), seconds or int(random.choice(_SECONDS))
-        if kind < 0.42:
+        if kind < 0.7 - self._spliced:
             return _excerpt(self._records[random.integers(len(self._records))], seconds, random)
         if kind < 0.7:
             shares = np.array(list(RHYTHMS.values()))

@@ -51,7 +51,7 @@ def train(step: Steps, held_out: int | None) -> dict[str, Weights]:
 
     judge = step("judge", held_out, lambda x: fit_judge(list(taught()), effort.judge_steps, x))
     enrolled = step(
-        "enrolled", held_out, lambda x: fit_enrolled(studio(), 30, fitted(finder), fitted(judge), x)
+        "enrolled", held_out, lambda x: fit_enrolled(studio(), 60, fitted(finder), fitted(judge), x)
     )
     return {"finder": finder, "judge": judge, "enrolled": enrolled}
 

@@ -17,10 +17,10 @@ from training.fitting import fit
 from training.scenes.studio import Random, Studio, events_of
 from training.second_look.layers import Trainable
 
-_SECONDS = 900
-_STRANGENESS = 2.0
+_SECONDS = 480
+_STRANGENESS = 0.7
 """The judge knows these people, and errs more on a stranger. So each group's scores are shifted by
-noise of this size."""
+noise of this size, with long tails."""
 
 
 def fit_enrolled(
@@ -34,7 +34,7 @@ def fit_enrolled(
             continue
         stretch, targets = Stretch.of(words, seen), scene.targets(seen.times.astype(np.int64))
         scores = judge.scores(stretch, judge_layer)
-        scores += random.normal(0, _STRANGENESS, (stretch.groups.max() + 1, 3))[stretch.groups]
+        scores += _STRANGENESS * random.standard_t(3, (stretch.groups.max() + 1, 3))[stretch.groups]
         described = examples.describe(words, seen.times, stretch, scores)
 
         is_early = seen.times < len(words) / 3

@@ -29,7 +29,9 @@ class Lessons(NamedTuple):
     targets: NDArray[np.float32]
 
 
-def lessons(studio: Studio, finder_layer: Layer, hours: float, seconds: int | None, random: Random) -> Lessons:
+def lessons(
+    studio: Studio, finder_layer: Layer, hours: float, seconds: int | None, random: Random
+) -> Lessons:
     parts, groups = [], 0
     for scene, words in studio.scenes(hours, random, seconds):
         seen = sightings(events_of(words), words, finder_layer)
