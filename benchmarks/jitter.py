@@ -4,13 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
+from beatwarp.evaluation.database import AnnotatedRecord, open_database
 from beatwarp.evaluation.matching import UNPAIRED, pair
-from beatwarp.evaluation.mitdb import DS2
 from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import SAMPLE_RATE_HZ, Config
+from beatwarp.model.contract.messages import Label
 from beatwarp.model.contract.oscillator import TOLERANCE
 from beatwarp.model.contract.settings import Settings
-from beatwarp.recordings import chip_samples, open_recording
+from beatwarp.recordings import chip_samples
 from beatwarp.sim.wearable.patch import compiled_patch
 from tools.common import DATA, print_table
 from tools.verification.stand_in import StandIn
@@ -28,9 +29,12 @@ def errors_s(speed: float) -> NDArray[np.float64]:
     return np.asarray(errors - errors.mean())
 
 
-def changes(name: str, shifts_s: list[NDArray[np.float64]]) -> NDArray[np.int64]:
-    """For each shift: the beats, those that only one run finds, and those labelled otherwise."""
-    words = chip_samples(open_recording(DATA / "mitdb" / name)).words
+def changes(record: AnnotatedRecord, shifts_s: list[NDArray[np.float64]]) -> NDArray[np.int64]:
+    """For each shift: the beats, and those found or labelled otherwise than with the first.
+
+    The last column has the beats whose label is the annotators'.
+    """
+    words, reference = chip_samples(record.recording).words, record.reference
     places = np.arange(len(words) - 1) + _BETWEEN
     signal = CubicSpline(np.arange(len(words)), words)
 
@@ -38,12 +42,16 @@ def changes(name: str, shifts_s: list[NDArray[np.float64]]) -> NDArray[np.int64]
         taken = signal(places + np.resize(shift_s, len(places)) * SAMPLE_RATE_HZ)
         return Chip(Config(), Settings()).process(np.rint(taken).astype(np.int16))
 
-    even, rows = events(np.zeros(SAMPLE_RATE_HZ)), []
-    for shifted in map(events, shifts_s):
+    runs, rows = [events(shift_s) for shift_s in shifts_s], []
+    even, letters = runs[0], np.array([label.name for label in sorted(Label)])
+    for shifted in runs:
         partners = pair(even["sample"], shifted["sample"], _SAME_BEAT)
         paired = partners != UNPAIRED
         relabelled = shifted["label"][paired] != even["label"][partners[paired]]
-        rows.append([len(even), len(even) + len(shifted) - 2 * paired.sum(), relabelled.sum()])
+        unpaired = len(even) + len(shifted) - 2 * paired.sum()
+        marked = pair(reference.samples, shifted["sample"], _SAME_BEAT)
+        right = (marked != UNPAIRED) & (letters[shifted["label"]] == reference.classes[marked])
+        rows.append([len(shifted), unpaired, relabelled.sum(), right.sum()])
     return np.array(rows)
 
 
@@ -57,12 +65,20 @@ if __name__ == "__main__":
         ),
     )
     jitter = jitters[1 - TOLERANCE]
+    records = open_database([DATA / "mitdb"], records="DS2")[0]
     shifts = {
+        "even": np.zeros_like(jitter),
         "jitter as the patch's": jitter,
         "all late by its RMS": np.full_like(jitter, jitter.std()),
     }
-    counts = np.sum([changes(name, list(shifts.values())) for name in DS2], axis=0)
+    counts = np.sum([changes(record, list(shifts.values())) for record in records], axis=0)
     print_table(
-        ["The samples of DS2", "Beats", "Found by one run only", "Labelled otherwise"],
+        [
+            "The samples of DS2",
+            "Beats",
+            "Found by one run only",
+            "Labelled otherwise",
+            "Labelled right",
+        ],
         ((name, *(f"{x:,}" for x in row)) for name, row in zip(shifts, counts, strict=True)),
     )
