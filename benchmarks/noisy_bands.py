@@ -14,10 +14,11 @@ from beatwarp import Config, Settings, distances, entropy_band, nearest
 from beatwarp.evaluation import true_classes
 from beatwarp.evaluation.database import AnnotatedRecord, open_database
 from beatwarp.model.chip import Chip, chunks
-from beatwarp.recordings import chip_samples, open_recording
+from beatwarp.recordings import chip_samples
 from benchmarks._integers import Floats
-from benchmarks.bands import LEVELS_DB, with_noise
+from benchmarks.bands import LEVELS_DB
 from tools.common import DATA, print_table
+from tools.noise import with_noise
 
 CONFIG, SHIPPED = Config(), Settings()
 TEMPLATES_UNTIL_S, TEMPLATES_A_CLASS = 300, 16
@@ -78,15 +79,13 @@ def counts(templates: Beats, queries: Beats) -> Iterator[tuple[str, list[int]]]:
 
 
 def main() -> None:
-    paths = [DATA / "nstdb" / name for name in ("bw", "em", "ma")]
-    noise = np.sum([open_recording(path, lead=0).read() for path in paths], axis=0)
     results: dict[str, dict[int | None, list[list[int]]]] = {}
     for record in open_database([DATA / "mitdb"], records="DS1")[0]:
         templates, clean = beats_of(record)
         if not templates.ventricular.any():
             continue
         for db in LEVELS_DB:
-            queries = clean if db is None else beats_of(with_noise(record, noise, db))[1]
+            queries = clean if db is None else beats_of(with_noise(record, db, scored=False))[1]
             for name, tally in counts(templates, queries):
                 results.setdefault(name, {}).setdefault(db, []).append(tally)
 

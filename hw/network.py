@@ -38,7 +38,7 @@ def _plans() -> list[_Plan]:
             raise ValueError(f"{layer} has an odd number of outputs, or does not fit the ring.")
         places = (place % _RING_WORDS for place in (first_window, last_window, written))
         end_weight = weights + (layer.taps + 1) * layer.outputs // _LANES
-        plans.append(_Plan(layer.taps, layer.stride, *places, weights, end_weight))
+        plans.append(_Plan._make([layer.taps, layer.stride, *places, weights, end_weight]))
         first_window, written, weights = written, end, end_weight
     return plans
 

@@ -188,10 +188,6 @@ def is_rival(features: np.void) -> bool:
 def decide(scores: NDArray[np.int16], leanings: NDArray[np.void]) -> NDArray[np.uint8]:
     """The label of each beat, from its row of the network's scores and its ``LEANING``."""
     v, s, noise, _ = (scores // (ONE // c.LOGIT)).T
-    reasons = [
-        (leanings["is_q"], Label.Q),
-        (v + leanings["v_bias"] >= 0, Label.V),
-        (s + leanings["s_bias"] >= 0, Label.S),
-        ((noise >= 0) | leanings["is_lost"], Label.Q),
-    ]
-    return np.select(*zip(*reasons, strict=True), Label.N).astype(np.uint8)
+    is_v, is_s = v + leanings["v_bias"] >= 0, s + leanings["s_bias"] >= 0
+    reasons = [leanings["is_q"], is_v, is_s, (noise >= 0) | leanings["is_lost"]]
+    return np.select(reasons, [Label.Q, Label.V, Label.S, Label.Q], Label.N).astype(np.uint8)

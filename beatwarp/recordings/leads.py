@@ -32,7 +32,7 @@ _OTHER_UNLESS_ECG = re.compile(
 """An ECG's name may hold these too, as in "EEG EKG1-REF"."""
 _OTHER_UNIT = re.compile(
     r"m?g|m/\(?s(\^?2|²)\)?|(deg|rad|°)/s|mm ?hg|cm ?h2o|k?pa|[km]?(ohms?|ω)"
-    r"|[uµμ]s|%|bpm|(deg|°) ?[cf]|m?l(/s|/min)?"
+    r"|[uµμ]s|%|bpm|(deg|°) ?[cf]|m?l(/s|/sec|/min)?"
 )
 _SCALP_SITE = re.compile(r"(fp|af|f|fc|ft|c|t|tp|cp|p|po|o)(z|\d\d?)(\W.*)?")
 _CAP_SOCKET = re.compile(r"[a-h]\d\d?")

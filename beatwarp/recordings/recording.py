@@ -144,7 +144,8 @@ class Recording:
         for position in ecg_leads(self._source):
             channel = self._source.channels[position]
             fits_cuts = not self.cuts.places or channel.samples == self._channel.samples
-            if channel is not self._channel and channel.fs == self._channel.fs and fits_cuts:
+            is_alongside = (channel.take, channel.fs) == (self._channel.take, self._channel.fs)
+            if channel is not self._channel and is_alongside and fits_cuts:
                 try:
                     other = self.with_lead(position)
                 except BeatwarpError:

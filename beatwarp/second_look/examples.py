@@ -80,7 +80,7 @@ def kinship(examples: Examples, descriptions: Floats) -> Floats:
         chance_of_s[is_n].sum() + 1,
     )
     columns += [np.full(len(descriptions), share) for share in shares]
-    return np.log(np.stack(columns, axis=1, dtype=np.float32)) / _LOG_SCALE
+    return (np.log(np.stack(columns, axis=1)) / _LOG_SCALE).astype(np.float32)
 
 
 def network(layer: Layer, kinships: Tensor, scores: Tensor) -> Tensor:

@@ -150,7 +150,8 @@ def _judge(
 ) -> tuple[Floats, Indices, Floats]:
     """Each sighting's scores and group, and each group's unit outline."""
     poll, groups = _Poll(len(seen.times)), np.zeros(len(seen.times), np.intp)
-    centres, kinships = [], []
+    centres: list[Floats] = []
+    kinships = []
     for beats, stretch, scores in _opinions(seen, words, networks.judge):
         poll.add(beats, stretch, scores, least_trust=0.1)
         groups[beats] = stretch.groups + sum(map(len, centres))

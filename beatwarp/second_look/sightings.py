@@ -41,7 +41,7 @@ class Sightings(NamedTuple):
         return cls(*found, after_gap, event, families[event], distances[event])
 
     def part(self, beats: Indices) -> "Sightings":
-        return self._make(column[beats] for column in self)
+        return Sightings._make(column[beats] for column in self)
 
 
 def follows_gap(samples: NDArray[np.int64], words: NDArray[np.int16]) -> Mask:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from os import PathLike
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +41,9 @@ _ABSENT = {"marks": np.nan, "normal": False, "rr_ms": np.nan, "template": -1, "t
 def measure(analysis: Analysis, marks: str | PathLike[str] | GivenMarks | None = None) -> Waves:
     """Marks the waves of every beat. ``marks`` is a file with the user's marks of a few beats."""
     waves = _measure(analysis.accepted(), marks)
-    rows = {name: analysis.spread(getattr(waves, name), x) for name, x in _ABSENT.items()}
+    rows: dict[str, Any] = {
+        name: analysis.spread(getattr(waves, name), x) for name, x in _ABSENT.items()
+    }
     return replace(waves, sample=analysis.beats.sample, **rows)
 
 

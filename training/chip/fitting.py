@@ -1,5 +1,6 @@
 """Draws scenes, takes them through the chip, and fits its network to what the bank measured."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,8 +24,10 @@ class _Effort(NamedTuple):
 SHIPPED, CHECKED = _Effort(800, 90_000), _Effort(200, 20_000)
 _SECONDS = 110
 
-# So small a network cannot learn everything, so it gets most of what it will meet most.
-_SPLICED_SHARE = 0.12
+_PARTS = ((1, 0.12), (0.35, 0.7))
+"""Of the hours, with the share of spliced scenes. Without the second, strangers fare worse."""
+
+# So small a network cannot learn everything, so it gets little of what it will seldom meet.
 _PROMPT_SHARE = 0.15
 _START_SAMPLES, _START_SHARE = 15 * SAMPLE_RATE_HZ, 0.3
 """Of the beats that come while the bank is still empty. Strips keep them all."""
@@ -55,7 +58,12 @@ def lessons(
 
 def lessons_of(step: Steps, held_out: int | None) -> tuple[NDArray[np.int16], NDArray[np.float32]]:
     hours = (SHIPPED if held_out is None else CHECKED).hours
-    return step("lessons", held_out, lambda x: lessons(Studio(held_out, _SPLICED_SHARE), hours, x))
+    parts = []
+    for number, (share, spliced) in enumerate(_PARTS):
+        work = partial(lessons, Studio(held_out, spliced), share * hours)
+        parts.append(step(f"lessons-{number}", held_out, work, seed=number))
+    evidence, targets = map(np.concatenate, zip(*parts, strict=True))
+    return evidence, targets
 
 
 def train(step: Steps, held_out: int | None) -> network.Matrices:

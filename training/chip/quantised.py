@@ -15,7 +15,7 @@ _BATCH = 512
 _UNROUNDED_SHARE = 0.7
 """The first steps go without rounding, which is quicker."""
 _FIRST_LEAK = 0.3
-LEAN = (0.8, 0.4, 0, 0)
+LEAN = (0.4, 0.4, 0, 0)
 """Added to the scores. F1 is highest if a label is given at a chance of somewhat under a half."""
 
 

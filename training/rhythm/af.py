@@ -138,7 +138,7 @@ def scores(
 
 
 def _analysed(recording: Recording) -> tuple[NDArray[np.int64], NDArray[np.float64], Signal]:
-    analysis = analyse_recording(recording)
+    analysis = analyse_recording(recording).accepted()
     centres, labels = analysis.events["sample"], label_numbers(analysis.beats.label)
     rr_s = intervals(centres, analysis.events["after_gap"]) / SAMPLE_RATE_HZ
     return analysis.beats.sample, rr_s, Signal(analysis.signal.words, centres, labels)

@@ -27,7 +27,7 @@ def checks(fold: int) -> Iterator[tuple[str, Words, Reference]]:
     for record in everybody()[0]:
         if fold_of(record.name) == fold:
             first, second = record.leads[:: -1 if record.name == "mitdb/114" else 1]
-            height = np.median(qrs_heights(first, record.reference.samples))
+            height = float(np.median(qrs_heights(first, record.reference.samples)))
             signals = {"clean": first, "second lead": second}
             for db in (12, 6, 0):
                 signals[f"{db} dB"] = first + noise[: len(first)] * strength_at(db, height)

@@ -17,7 +17,7 @@ def noise(length: int, random: Random) -> Wave:
     kinds = [_recorded] if random.random() < 0.8 else []
     kinds += [kind for kind in (_coloured, _pops, _spikes) if random.random() < 0.2]
     parts = [kind(length, random) for kind in kinds or [_coloured]]
-    mixture = sum(part * (log_uniform(random, 0.4, 1) / strength(part)) for part in parts)
+    mixture = np.sum([x * (log_uniform(random, 0.4, 1) / strength(x)) for x in parts], axis=0)
     mixture = mixture / strength(mixture)
     if random.random() < 0.4:
         mixture *= _bursts(length, random)

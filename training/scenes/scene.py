@@ -1,6 +1,7 @@
 """A signal with what is known of its beats."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from beatwarp.evaluation import Reference
 from beatwarp.evaluation.scoring import partners_of
 from beatwarp.model.contract.config import SAMPLE_RATE_HZ as SECOND
 
-Wave = NDArray[np.float32]
+Wave = NDArray[np.floating[Any]]
 
 QRS_REACH = SECOND // 20
 

@@ -57,7 +57,7 @@ def splice(
     foci = [_ectopic_p(p_wave, random) for _ in range(2)]
     signal = np.zeros((seconds + 8) * SECOND, np.float32)
     f_turn = 2 * np.pi * random.uniform(4.5, 8) / SECOND
-    f_size = max(np.ptp(own.p), 0.06) * random.uniform(0, 0.5)
+    f_size = max(float(np.ptp(own.p)), 0.06) * random.uniform(0, 0.5)
     breath, sway = random.uniform(2.5, 6) * SECOND, random.uniform(0, 0.2)
     sinus_rr, next_p = int(random.uniform(0.5, 1) * SECOND), 0
 
@@ -89,10 +89,9 @@ def splice(
             beats.append((at, name, atria in ("fibrillating", "fluttering")))
 
     signal = signal[: seconds * SECOND + SECOND // 2]
-    samples, classes, fibrillates = (
-        np.array([beat[column] for beat in beats], kind)
-        for column, kind in enumerate((np.int64, "U1", np.float32))
-    )
+    samples = np.array([beat[0] for beat in beats], np.int64)
+    classes = np.array([beat[1] for beat in beats], "U1")
+    fibrillates = np.array([beat[2] for beat in beats], np.float32)
     return Scene("spliced", signal, samples, classes, fibrillates, np.ones(len(signal), bool))
 
 
