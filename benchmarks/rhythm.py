@@ -1,6 +1,7 @@
 """The figures of docs/rhythm.md that come from data which trained nothing."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 import numpy as np
@@ -11,10 +12,15 @@ from beatwarp import Config, Settings
 from beatwarp.analysis import analyse_recording
 from beatwarp.analysis.evaluating import evaluate
 from beatwarp.beats import label_numbers
+from beatwarp.beats.spans import Spans, as_spans
 from beatwarp.evaluation import Reference, Score
 from beatwarp.evaluation.database import AnnotatedRecord, open_database
-from beatwarp.evaluation.episodes import Agreement
-from beatwarp.recordings import open_recording
+from beatwarp.evaluation.episodes import Agreement, score_af, score_vf
+from beatwarp.model.chip import evidence_of
+from beatwarp.model.contract.rhythm import Rhythm
+from beatwarp.model.episodes import live_episodes
+from beatwarp.model.rhythm import Episode
+from beatwarp.recordings import Recording, chip_samples, open_recording
 from beatwarp.rhythm import find_rhythms
 from tools.common import DATA, best_seconds, print_table
 from tools.noise import with_noise
@@ -86,10 +92,39 @@ def print_pauses_and_cost() -> None:
     print_table(("Record", "Pauses", "No signal", "Milliseconds"), rows)
 
 
+def spans_of(episodes: Iterable[Episode], kind: Rhythm) -> Spans:
+    return as_spans([(x.start, x.end) for x in episodes if x.kind == kind])
+
+
+def print_live(records: Sequence[AnnotatedRecord]) -> None:
+    """As the chip and the firmware's monitor would have logged them."""
+
+    def live(recording: Recording) -> list[Episode]:
+        return live_episodes(evidence_of(chip_samples(recording).words, Config(), Settings()))
+
+    rows = []
+    for db in (None, 12, 6):
+        totals: dict[str, Agreement] = defaultdict(Agreement)
+        for record in records if db is None else (with_noise(x, db, scored=True) for x in records):
+            found, whole = live(record.recording), as_spans([0, record.recording.samples])
+            for kind, score in ((Rhythm.AF, score_af), (Rhythm.VF, score_vf)):
+                for name, result in score(record.reference, spans_of(found, kind), whole).items():
+                    totals[name] += result
+        figures = totals["af_seconds"], totals["af_episodes"], totals["vf_episodes"].false
+        rows.append(("Clean" if db is None else f"{db} dB", *figures))
+    print_table(("DS2, live", "AF, time", "AF, episodes", "False VF"), rows)
+    for name in (None, MOSTLY_S):
+        found = live(open_recording(name and DATA / "mitdb" / name))
+        pauses, lost = (len(spans_of(found, x)) for x in (Rhythm.PAUSE, Rhythm.NO_SIGNAL))
+        print(f"{name or 'The demo'}, live: {pauses} pauses, and {lost} times no signal.")
+
+
 def main() -> None:
-    print_ds2(open_database([DATA / "mitdb"], records="DS2")[0])
+    records = open_database([DATA / "mitdb"], records="DS2")[0]
+    print_ds2(records)
     print_strips()
     print_pauses_and_cost()
+    print_live(records)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, signed
+from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -27,7 +27,7 @@ class Core(wiring.Component):
     samples : In(stream of signed 16)
         A value or ``GAP``.
     events : Out(stream of 16)
-        ``EVENT_WORDS`` for each beat and each prompt label.
+        ``EVENT_WORDS`` for each beat, each prompt label and each survey.
     commands : In(stream of 16)
     replies : Out(stream of 16)
         As on :class:`Bank`. A command acts between two beats. Sent while ``idle``, and with no
@@ -74,7 +74,7 @@ class Core(wiring.Component):
         wiring.connect(m, bank.evidence, network.evidence)
         wiring.connect(m, network.scores, bank.scores)
         wiring.connect(m, bank.loads, matcher.loads)
-        wiring.connect(m, bank.events, wiring.flipped(self.events))
+        self._join_entries(m, bank, detector)
         wiring.connect(m, wiring.flipped(self.commands), bank.commands)
         wiring.connect(m, bank.replies, wiring.flipped(self.replies))
 
@@ -85,3 +85,17 @@ class Core(wiring.Component):
             self.idle.eq(Cat(stage.idle for stage in self.stages.values()).all()),
         ]
         return m
+
+    def _join_entries(self, m: Module, bank: Bank, detector: Detector) -> None:
+        """A survey waits for the beat before it. No beat can begin while the detector waits."""
+        beats, surveys, has_beat = bank.events, detector.surveys, Signal()
+        with m.If(detector.timing.valid):
+            m.d.sync += has_beat.eq(1)
+        with m.Elif(surveys.valid & bank.idle):
+            m.d.sync += has_beat.eq(0)
+        m.d.comb += [
+            self.events.valid.eq(Mux(has_beat, beats.valid, surveys.valid)),
+            self.events.payload.eq(Mux(has_beat, beats.payload, surveys.payload)),
+            beats.ready.eq(self.events.ready),
+            surveys.ready.eq(self.events.ready & ~has_beat),
+        ]

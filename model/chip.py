@@ -1,6 +1,6 @@
 """The whole chip: its stages, joined in the order of the signal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,20 +11,33 @@ from beatwarp.model.bank import Bank
 from beatwarp.model.contract.config import GAP, Config
 from beatwarp.model.contract.messages import PROMPT, PROMPT_INFO, Label, words_from_events
 from beatwarp.model.contract.settings import Settings
+from beatwarp.model.contract.survey import words_from_surveys
 from beatwarp.model.contract.timing import flush_samples
 from beatwarp.model.detector import Detector
 from beatwarp.model.entropy import entropy
 from beatwarp.model.filter import Filter, Filtered
+from beatwarp.model.label import atrial_levels
 from beatwarp.model.normaliser import normalise
+from beatwarp.model.survey import Surveyor
 from beatwarp.model.window import Window
 
 CHUNK_SAMPLES = 1 << 17
+
+
+class Evidence(NamedTuple):
+    """What the monitor gets from the chip."""
+
+    events: NDArray[np.void]
+    atrial: NDArray[np.uint8]
+    """The level of each event."""
+    surveys: NDArray[np.void]
 
 
 class Stages(NamedTuple):
     """What each stage gave. From ``detections`` on there is one row a beat."""
 
     filtered: Filtered
+    surveys: NDArray[np.void]
     detections: NDArray[np.void]
     windows: NDArray[np.int16]
     beats: NDArray[np.int16]
@@ -32,6 +45,12 @@ class Stages(NamedTuple):
     entropies: NDArray[np.int64]
     radii: NDArray[np.int16]
     events: NDArray[np.void]
+    atrial: NDArray[np.uint8]
+
+    @property
+    def evidence(self) -> Evidence:
+        is_beat = ~self.detections["is_prompt"]
+        return Evidence(self.events[is_beat], self.atrial[is_beat], self.surveys)
 
     @property
     def is_sent_prompt(self) -> NDArray[np.bool_]:
@@ -48,9 +67,12 @@ class Stages(NamedTuple):
 
     @property
     def entries(self) -> NDArray[np.uint16]:
-        is_prompt, entries = self.detections["is_prompt"], words_from_events(self.events)
+        is_prompt = self.detections["is_prompt"]
+        entries = words_from_events(self.events, self.atrial * ~is_prompt)
         entries[is_prompt, -1] |= PROMPT_INFO
-        return entries[~is_prompt | self.is_sent_prompt]
+        is_sent = ~is_prompt | self.is_sent_prompt
+        places = np.searchsorted(self.detections["issued"][is_sent], self.surveys["sample"])
+        return np.insert(entries[is_sent], places, words_from_surveys(self.surveys), axis=0)
 
 
 def chunks(
@@ -68,7 +90,7 @@ class Chip:
     def __init__(self, config: Config, settings: Settings) -> None:
         self.config = config
         self._filter, self._detector, self._window = Filter(), Detector(config), Window(config)
-        self.bank = Bank(config, settings)
+        self._surveyor, self.bank = Surveyor(), Bank(config, settings)
 
     def trace(self, words: NDArray[np.int16], prompts: bool = False) -> Stages:
         """Like ``process``, but shows every stage. With ``prompts``, these have rows too."""
@@ -80,7 +102,9 @@ class Chip:
         entropies = entropy(beats, self.config)
         radii = band(entropies, registers)
         events = self.bank.process(detections, beats, amplitudes, radii)
-        return Stages(filtered, detections, windows, beats, amplitudes, entropies, radii, events)
+        of_beats = detections, windows, beats, amplitudes, entropies, radii, events
+        surveys = self._surveyor.process(filtered)
+        return Stages(filtered, surveys, *of_beats, atrial_levels(self.bank.scores))
 
     def process(self, words: NDArray[np.int16]) -> NDArray[np.void]:
         """Takes the next samples, each a value or ``GAP``, and gives the events they release."""
@@ -102,3 +126,15 @@ class Chip:
 
     def write(self, address: int, value: int) -> None:
         self.bank.write(address, value)
+
+
+def evidence_of(words: NDArray[np.int16], config: Config, settings: Settings) -> Evidence:
+    """Of a whole recording."""
+    chip = Chip(config, settings)
+    return joined([chip.trace(chunk).evidence for chunk in chunks(words, config)], len(words))
+
+
+def joined(parts: Sequence[Evidence], samples: int) -> Evidence:
+    """From the ``chunks`` of so many samples. The gap at their end is not surveyed."""
+    events, atrial, surveys = map(np.concatenate, zip(*parts, strict=True))
+    return Evidence(events, atrial, surveys[surveys["sample"] <= samples])

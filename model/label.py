@@ -10,7 +10,7 @@ from beatwarp.compiled import compiled
 from beatwarp.model.contract import label as c
 from beatwarp.model.contract.bank import FIELDS, GAIN_BITS, USE, Field
 from beatwarp.model.contract.label import FEATURES, OCTAVE, WORD_MAX, Layout
-from beatwarp.model.contract.messages import Label
+from beatwarp.model.contract.messages import ATRIAL_LEVELS, ATRIAL_STEP, Label
 from beatwarp.model.contract.network import ONE
 
 Record = NDArray[np.int16]
@@ -191,3 +191,9 @@ def decide(scores: NDArray[np.int16], leanings: NDArray[np.void]) -> NDArray[np.
     is_v, is_s = v + leanings["v_bias"] >= 0, s + leanings["s_bias"] >= 0
     reasons = [leanings["is_q"], is_v, is_s, (noise >= 0) | leanings["is_lost"]]
     return np.select(reasons, [Label.Q, Label.V, Label.S, Label.Q], Label.N).astype(np.uint8)
+
+
+def atrial_levels(scores: NDArray[np.int16]) -> NDArray[np.uint8]:
+    """Of each beat, from its row of the network's scores."""
+    levels = scores[:, -1] // (ATRIAL_STEP * ONE) + ATRIAL_LEVELS // 2
+    return levels.clip(0, ATRIAL_LEVELS - 1).astype(np.uint8)

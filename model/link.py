@@ -12,7 +12,13 @@ from numpy.typing import NDArray
 from beatwarp.model.contract import frames
 from beatwarp.model.contract.config import GAP, Config
 from beatwarp.model.contract.frames import Kind
-from beatwarp.model.contract.messages import EVENT_INFO, PROMPT_INFO, words_from_events
+from beatwarp.model.contract.messages import (
+    ATRIAL_SHIFT,
+    EVENT_INFO,
+    NO_BEAT,
+    PROMPT_INFO,
+    words_from_events,
+)
 from beatwarp.model.contract.registers import (
     LINK_BASE,
     LINK_READABLE,
@@ -131,14 +137,18 @@ class Link:
             return
         is_raw = self.registers["control"] & Control.RAW
         wants_prompts = bool(self.registers["control"] & Control.PROMPT)
+        wants_evidence = self.registers["control"] & Control.EVIDENCE
+        kept = WORD if wants_evidence else (1 << ATRIAL_SHIFT) - 1
         time = self.registers["time_high"] << 16 | self.registers["time_low"]
         for part in words.reshape(-1, 1) if is_raw else [words]:
             if is_raw:
                 self._queue_extra(_entry(time, int(part[0]), frames.RAW_INFO))
             time += len(part)
             for low, high, distance, info in self._entries(part, wants_prompts).tolist():
-                queue = self._queue_extra if info & PROMPT_INFO else self._queue_beat
-                queue((low, high, distance, info))
+                if not info & NO_BEAT:
+                    self._queue_beat((low, high, distance, info & kept))
+                elif info >= PROMPT_INFO or wants_evidence:
+                    self._queue_extra((low, high, distance, info))
         low, high, *_ = _entry(time, 0, 0)
         self.registers |= {"time_low": low, "time_high": high, "queued": len(self._queue)}
         self.registers["lead_off"] = int(words[-1] == GAP)

@@ -1,4 +1,4 @@
-"""Finds rhythm episodes in a stream of labelled beats, in integers and with constant memory."""
+"""Finds episodes of rate and of V beats in a stream of labelled beats, with constant memory."""
 
 from collections import deque
 from collections.abc import Iterable
@@ -54,8 +54,6 @@ class RhythmMonitor:
         if label == Label.Q:
             return self.flush()
         ended = self.flush() if after_gap else []
-        if self._times and sample - self._times[-1] >= limits.PAUSE_SAMPLES:
-            ended.append(Episode(Rhythm.PAUSE, self._times[-1], sample, 2))
         self._times.append(sample)
         return ended + self._rate(sample) + self._pattern(sample, label == Label.V)
 

@@ -1,12 +1,14 @@
-"""Writes the C header and the manual's register page from the contract.
+"""Writes the C headers and the manual's register page from the contract.
 
-Run it as ``python -m tools.generate`` after a change to ``model/contract``.
+Run it as ``python -m tools.generate`` after a change to ``model/contract`` or ``monitor.npz``.
 """
 
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+from beatwarp import weights
 from beatwarp.model.contract import (
     bank,
     config,
@@ -16,6 +18,7 @@ from beatwarp.model.contract import (
     oscillator,
     registers,
     rhythm,
+    survey,
 )
 from beatwarp.model.contract.settings import CORE_REGISTERS, Register, Settings
 from tools.patch_design import design_page
@@ -24,6 +27,7 @@ ROOT = Path(__file__).parents[1]
 NOTICE = "Written by `python -m tools.generate` from model/contract. Do not edit."
 CONFIG = config.Config()
 FAMILY_FIELDS = [field.name.lower() for field in bank.Field]
+_THRESHOLDS = "The monitor: thresholds of rhythm; lengths are in samples"
 
 
 def _some(module: object, *names: str) -> dict[str, int]:
@@ -37,7 +41,9 @@ def _places(names: Sequence[str]) -> dict[str, int]:
 def _defines(title: str, prefix: str, values: Mapping[str, int]) -> str:
     lines = [f"/* {title} */"]
     for name, value in values.items():
-        text = f"0x{value:04X}u" if value >= 0x8000 else f"({value})" if value < 0 else int(value)
+        text = f"({value})" if value < 0 else str(int(value))
+        if value >= 0x8000 and title != _THRESHOLDS:  # those are compared with signed sums
+            text = f"0x{value:04X}u"
         lines.append(f"#define BW_{prefix}{name.upper()} {text}")
     return "\n".join(lines)
 
@@ -49,8 +55,19 @@ def header() -> str:
     for name, (lowest, width) in messages.EVENT_INFO.items():
         info |= {f"{name}_shift": lowest, f"{name}_mask": (1 << width) - 1}
     thresholds = {name: x for name, x in vars(rhythm).items() if type(x) is int}
-    del thresholds["SAMPLE_RATE_HZ"]
+    for name in ("SAMPLE_RATE_HZ", "CURVE_DELAY", "ENVELOPE_DELAY"):
+        del thresholds[name]
+    measures = _some(survey, "SURVEY_INFO", "SURVEY_MASK")
+    for name, (word, lowest, width) in survey.SURVEY_FIELDS.items():
+        facts = {
+            "word": messages.EVENT_WORDS.index(word),
+            "shift": lowest,
+            "mask": (1 << width) - 1,
+        }
+        facts["dropped"] = survey.dropped_bits(name)
+        measures |= {f"survey_{name}_{fact}": value for fact, value in facts.items()}
     flash = _some(log, "VERSION", "PAGE_BYTES", "BANK_BYTES", "PAGE_MAGIC", "BANK_MAGIC")
+    flash |= _some(log, "FIRST_VERSION", "OPEN")
     groups: list[tuple[str, str, Mapping[str, int]]] = [
         ("The signal", "", _some(config, "SAMPLE_RATE_HZ", "GAP")),
         ("The link", "", _some(registers, "PROTOCOL_VERSION", "LINK_BASE")),
@@ -74,18 +91,33 @@ def header() -> str:
         ),
         ("Word positions in an entry", "EVENT_", _places(messages.EVENT_WORDS)),
         ("Fields of an event's info word: (info >> SHIFT) & MASK", "INFO_", info),
+        ("A beat's atrial level", "", _some(messages, "ATRIAL_SHIFT", "ATRIAL_LEVELS")),
+        ("A survey's measures: ((words[WORD] >> SHIFT) & MASK) << DROPPED", "", measures),
         ("Labels", "LABEL_", messages.Label.__members__),
         ("The default build; the chip's own values are in its registers", "", asdict(CONFIG)),
-        ("The monitor: thresholds of rhythm; lengths are in samples", "", thresholds),
+        (_THRESHOLDS, "", thresholds),
         ("Its flash", "LOG_", flash),
         ("Word positions in a header", "HEADER_", _places(log.HEADER_WORDS)),
         ("Word positions in a record", "RECORD_", _places(log.RECORD_WORDS)),
-        ("Kinds of record: episodes", "RHYTHM_", rhythm.Rhythm.__members__),
+        (
+            "Kinds of record: episodes",
+            "RHYTHM_",
+            {**rhythm.Rhythm.__members__, "kinds": len(rhythm.Rhythm)},
+        ),
         ("Kinds of record: notes", "NOTE_", log.Note.__members__),
     ]
     guard = "BEATWARP_REGISTERS_H"
     parts = [f"/* {NOTICE} */\n#ifndef {guard}\n#define {guard}"]
     return "\n\n".join([*parts, *(_defines(*group) for group in groups), "#endif\n"])
+
+
+def weights_header() -> str:
+    parts = ["/* Written by `python -m tools.generate` from weights/monitor.npz. Do not edit. */"]
+    for name, array in weights.load("monitor").items():
+        numbers = textwrap.fill(", ".join(map(str, array.flat)), 96)
+        body = textwrap.indent(numbers, " " * 4)
+        parts.append(f"static const {array.dtype}_t {name}[{array.size}] = {{\n{body}}};")
+    return "\n\n".join(parts) + "\n"
 
 
 def _table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -115,6 +147,10 @@ def page() -> str:
         for x in registers.LINK_REGISTERS
     ]
     info = [(f"`{name}`", *place) for name, place in messages.EVENT_INFO.items()]
+    measures = [
+        (f"`{x}`", f"`{word}`", *bits, survey.dropped_bits(x))
+        for x, (word, *bits) in survey.SURVEY_FIELDS.items()
+    ]
     labels = ", ".join(f"{int(label)} for {label.name}" for label in messages.Label)
     return f"""<!-- {NOTICE} -->
 # Registers and frames
@@ -157,21 +193,33 @@ A beat is the words {_words(messages.EVENT_WORDS)}. The fields of `info`:
 {_table(["Field", "Lowest bit", "Bits"], info)}
 
 The label is {labels}.
+With bit 3 of `control`, the two bits from bit {messages.ATRIAL_SHIFT} on are the atrial level.
 If `info` is 0x{frames.RAW_INFO:04X}, the entry is a raw sample: it stands in the place of \
 `distance`, signed,
 and is {config.GAP} if missing.
 If `info` has both bits of 0x{messages.PROMPT_INFO:04X} set, it is a prompt label.
 Its beat comes again later.
+If the top three bits of `info` are those of 0x{survey.SURVEY_INFO:04X}, it is \
+[a survey](link.md#evidence-of-rhythm).
+Its time is a multiple of {survey.FRAME_SAMPLES}, and leaves the low byte to two of the measures:
+
+{_table(["Measure", "Word", "Lowest bit", "Bits", "Low bits dropped"], measures)}
 """
 
 
 FILES = {
     "firmware/include/beatwarp_registers.h": header,
+    "firmware/monitor/weights.h": weights_header,
     "docs/registers.md": page,
     "docs/patch-design.md": design_page,
 }
 
-if __name__ == "__main__":
+
+def main() -> None:
     for name, text in FILES.items():
         (ROOT / name).parent.mkdir(parents=True, exist_ok=True)
         (ROOT / name).write_text(text())
+
+
+if __name__ == "__main__":
+    main()

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from beatwarp.beats.analysis import Checkpoint
 from beatwarp.errors import BeatwarpError
-from beatwarp.model.chip import CHUNK_SAMPLES, Chip, chunks
+from beatwarp.model.chip import CHUNK_SAMPLES, Chip, Evidence, chunks, joined
 from beatwarp.model.contract.messages import EVENT
 
 
@@ -33,27 +33,28 @@ def stream(
     progress: Callable[[int, int], None] | None = None,
     prompt: bool = False,
     checkpoints: list[Checkpoint] | None = None,
-) -> tuple[NDArray[np.void], NDArray[np.void]]:
-    """The events of a whole recording, and with ``prompt`` the model's prompt labels.
+) -> tuple[NDArray[np.void], NDArray[np.void], Evidence]:
+    """A whole recording's events, with ``prompt`` its prompt labels, and the monitor's evidence.
 
     ``progress`` gets the samples done and their total. ``checkpoints`` gets one every few minutes.
     """
     size = backend.chunk_samples if backend else CHUNK_SAMPLES
-    events, prompts, beats, done = [], [], 0, 0
+    parts, prompts, beats, done = [], [], 0, 0
     for chunk in chunks(words, model.config, size):
         if checkpoints is not None:
             if not checkpoints or len(checkpoints) * CHUNK_SAMPLES <= done < len(words):
                 checkpoints.append(Checkpoint(_copy(model), beats, []))
             checkpoints[-1].chunks.append(chunk)
         stages = model.trace(chunk, prompt)
-        events.append(stages.events[~stages.detections["is_prompt"]])
+        parts.append(stages.evidence)
         prompts.append(stages.prompts)
         if backend:
-            compare(backend.process(chunk), events[-1], backend.name, beats)
-        beats, done = beats + len(events[-1]), done + len(chunk)
+            compare(backend.process(chunk), parts[-1].events, backend.name, beats)
+        beats, done = beats + len(parts[-1].events), done + len(chunk)
         if progress and done <= len(words):
             progress(done, len(words))
-    return np.concatenate(events), np.concatenate(prompts)
+    evidence = joined(parts, len(words))
+    return evidence.events, np.concatenate(prompts), evidence
 
 
 def _copy(model: Chip) -> Chip:

@@ -67,7 +67,7 @@ def analyse_recording(
         if backend:
             backend.write(address, value)
     checkpoints: list[Checkpoint] = []
-    sent, prompts = stream(signal.words, model, backend, progress, prompt, checkpoints)
+    sent, prompts, evidence = stream(signal.words, model, backend, progress, prompt, checkpoints)
 
     examples = bank.examples if bank else None
     others = (chip_samples(lead).words for lead in recording.other_leads())
@@ -102,7 +102,7 @@ def analyse_recording(
         counted = {"backend": backend.name, "mismatches": 0, **backend.figures()}
     found = rhythms, tuple(notes), _prompt_columns(prompts, signal) if prompt else None
     given = recording, config, settings, bank
-    return Analysis(beats, events, signal, *given, counted, *found, tuple(checkpoints))
+    return Analysis(beats, events, signal, *given, counted, *found, tuple(checkpoints), evidence)
 
 
 def _events_by_row(sent: NDArray[np.void], verdict: Verdict, config: Config) -> NDArray[np.void]:

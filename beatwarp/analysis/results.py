@@ -10,6 +10,7 @@ import numpy as np
 
 from beatwarp.beats import LETTERS, Analysis
 from beatwarp.beats.spans import as_spans
+from beatwarp.model.episodes import live_episodes
 from beatwarp.model.rhythm import Episode
 from beatwarp.output import results_folder, write_annotations, write_csv, write_json
 from beatwarp.output.annotations import ANNOTATOR, rhythm_marks
@@ -60,6 +61,9 @@ def write_results(
             write_csv(draft / "prompt.csv", analysis.prompts)
         write_csv(draft / BEATS, beats | {"time_s": beats.time_s.round(6)})
         write_csv(draft / "episodes.csv", episode_columns(rhythm.episodes, analysis.signal))
+        if analysis.evidence:
+            live = sorted(live_episodes(analysis.evidence), key=lambda episode: episode.start)
+            write_csv(draft / "live_episodes.csv", episode_columns(live, analysis.signal))
         _write_marks(draft / f"{recording.name}.{ANNOTATOR}", analysis.accepted())
         write_json(draft / "summary.json", summary)
         phase("Writing the report")

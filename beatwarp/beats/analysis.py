@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from beatwarp.bank_file import StoredBank
 from beatwarp.beats.rhythms import Rhythms
 from beatwarp.beats.table import Beats
-from beatwarp.model.chip import Chip
+from beatwarp.model.chip import Chip, Evidence
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
 from beatwarp.recordings import ChipSignal, Recording
@@ -50,6 +50,8 @@ class Analysis:
     prompts: dict[str, NDArray[Any]] | None = None
     """The columns of ``prompt.csv``, if they were asked for."""
     checkpoints: tuple[Checkpoint, ...] = ()
+    evidence: Evidence | None = None
+    """What the chip would have given the firmware's monitor."""
 
     @property
     def is_beat(self) -> NDArray[np.bool_]:

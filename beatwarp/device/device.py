@@ -14,7 +14,13 @@ from beatwarp.errors import BeatwarpError
 from beatwarp.model.contract import frames
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.frames import MAX_ENTRIES, MAX_WORDS, Kind
-from beatwarp.model.contract.messages import EVENT_WORDS, PROMPT_INFO, Label, events_from_words
+from beatwarp.model.contract.messages import (
+    EVENT_WORDS,
+    NO_BEAT,
+    PROMPT_INFO,
+    Label,
+    events_from_words,
+)
 from beatwarp.model.contract.registers import CONFIG_REGISTERS, PROTOCOL_VERSION, Control
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.framing import Port, decode, encode
@@ -198,7 +204,7 @@ class Device:
             self.on_prompt(int(prompt["sample"]), Label(prompt["label"]).name)
         raw = np.zeros(is_raw.sum(), RAW_SAMPLE)
         raw["sample"], raw["value"] = entries["sample"][is_raw], entries["distance"][is_raw]
-        return Entries(entries[~is_raw & ~is_prompt], raw)
+        return Entries(entries[info < NO_BEAT], raw)
 
     def _ask(
         self, kind: Kind, address: int, count: int = 0, payload: Sequence[int] = ()

@@ -2,7 +2,7 @@
 
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
 from os import PathLike
 from pathlib import Path
@@ -41,6 +41,7 @@ class FlashLog:
     """The records in the order in which they were written, and the newest sound bank."""
 
     records: list[Record]
+    """An episode that was logged as it grew stands once, as its last record has it."""
     bank: StoredBank | None
     settings: Settings | None
     """Those that were saved with the bank. An older firmware saved none."""
@@ -48,6 +49,8 @@ class FlashLog:
     """Records that were cut short by a power failure, or are damaged."""
     missing_pages: int
     """Pages that made room for newer ones, or whose header is damaged."""
+    unfinished: tuple[Record, ...] = ()
+    """The episodes whose end the log does not hold. They lasted at least as long as they say."""
 
     @property
     def episodes(self) -> list[Record]:
@@ -69,15 +72,31 @@ def read_log(path: str | PathLike[str]) -> FlashLog:
     if len(image) % layout.PAGE_BYTES:
         raise BeatwarpError(f"{path} ends in the middle of a page: copy the whole flash again.")
     found = [record for _, address in pages for record in _records(image, address)]
+    records, unfinished = _last_words(filter(None, found))
     copies = (_bank_and_settings(image, address) for _, address in reversed(banks))
     bank, settings = next(filter(None, copies), (None, None))
     return FlashLog(
-        records=[record for record in found if record],
+        records=records,
         bank=bank,
         settings=settings,
         unreadable=found.count(None),
         missing_pages=max(pages[-1][0] - len(pages), 0) if pages else 0,
+        unfinished=unfinished,
     )
+
+
+def _last_words(found: Iterable[tuple[Record, bool]]) -> tuple[list[Record], tuple[Record, ...]]:
+    """The records that no later one replaces, and the open episodes among them."""
+    kept: dict[int, Record] = {}
+    open_at: dict[tuple[object, ...], int] = {}
+    for place, (record, is_open) in enumerate(found):
+        episode = record.session, record.kind, record.start
+        if episode in open_at:
+            del kept[open_at.pop(episode)]
+        kept[place] = record
+        if is_open:
+            open_at[episode] = place
+    return list(kept.values()), tuple(kept[place] for place in open_at.values())
 
 
 def _sealed(image: bytes, address: int, count: int) -> tuple[int, ...] | None:
@@ -95,7 +114,7 @@ def _headers(image: bytes, magic: int, path: object) -> list[tuple[int, int]]:
         words = _sealed(image, address, len(layout.HEADER_WORDS))
         if words and words[0] == magic:
             _, version, number = words
-            if version != layout.VERSION:
+            if not layout.FIRST_VERSION <= version <= layout.VERSION:
                 raise BeatwarpError(
                     f"{path} has log version {version}, and this beatwarp reads {layout.VERSION}: "
                     "upgrade beatwarp."
@@ -104,14 +123,15 @@ def _headers(image: bytes, magic: int, path: object) -> list[tuple[int, int]]:
     return sorted(found)
 
 
-def _records(image: bytes, page: int) -> Iterator[Record | None]:
-    """None for a place that is neither blank nor sound."""
+def _records(image: bytes, page: int) -> Iterator[tuple[Record, bool] | None]:
+    """Each with whether it is open. None for a place that is neither blank nor sound."""
     for address in range(page + _HEADER_BYTES, page + layout.PAGE_BYTES, _RECORD_BYTES):
         words = _sealed(image, address, len(layout.RECORD_WORDS))
-        if words and words[0] & 0xFF in _KINDS:
+        if words and (kind := words[0] & 0xFF & ~layout.OPEN) in _KINDS:
             tag, start, length, count, _ = words
             start |= (tag >> 8 & 0xFF) << 32
-            yield Record(tag >> 16, _KINDS[tag & 0xFF], start, start + length, count)
+            record = Record(tag >> 16, _KINDS[kind], start, start + length, count)
+            yield record, bool(tag & layout.OPEN)
         elif image[address : address + _RECORD_BYTES].strip(b"\xff"):
             yield None
 

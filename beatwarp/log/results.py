@@ -8,7 +8,7 @@ from typing import Any
 from beatwarp.configuration import save_configuration
 from beatwarp.log.image import FlashLog, Record
 from beatwarp.model.contract.config import SAMPLE_RATE_HZ
-from beatwarp.model.contract.rhythm import LIVE_KINDS
+from beatwarp.model.contract.rhythm import Rhythm
 from beatwarp.output import results_folder, write_csv, write_json
 
 FORMAT = "beatwarp-log"
@@ -23,7 +23,11 @@ def write_log(log: FlashLog, out: str | Path) -> dict[str, Any]:
         "version": VERSION,
         "fs": SAMPLE_RATE_HZ,
         "sessions": len({record.session for record in log.records}),
-        "episodes": {kind.name.lower(): counts[kind] for kind in LIVE_KINDS},
+        "episodes": {kind.name.lower(): counts[kind] for kind in Rhythm},
+        "unfinished": [
+            {"session": x.session, "kind": x.kind.name.lower(), "start_sample": x.start}
+            for x in log.unfinished
+        ],
         "families": len(log.bank.families) if log.bank else 0,
         "unreadable_records": log.unreadable,
         "missing_pages": log.missing_pages,

@@ -107,8 +107,7 @@ def _episodes(
     broken: NDArray[np.bool_],
 ) -> list[Episode]:
     """The monitor's rules find those that follow from the beats. The signal decides the others."""
-    of_beats = episodes(zip(centres.tolist(), labels.tolist(), broken.tolist(), strict=True))
-    found = [episode for episode in of_beats if episode.kind.name.lower() not in Rhythms._fields]
+    found = episodes(zip(centres.tolist(), labels.tolist(), broken.tolist(), strict=True))
     for name, spans in rhythms._asdict().items():
         counted = centres[labels != Label.Q] if name == "pause" else centres
         counts = np.searchsorted(counted, spans[:, 1], "right") - np.searchsorted(

@@ -1,6 +1,9 @@
 #include "beatwarp.h"
 
 #define INFO(info, field) ((info) >> BW_INFO_##field##_SHIFT & BW_INFO_##field##_MASK)
+#define MEASURE(words, name) \
+    (((words)[BW_SURVEY_##name##_WORD] >> BW_SURVEY_##name##_SHIFT & BW_SURVEY_##name##_MASK) \
+     << BW_SURVEY_##name##_DROPPED)
 
 static size_t payload_part(size_t count)
 {
@@ -137,13 +140,28 @@ bw_result bw_fetch(bw_chip *chip, size_t *count)
     return result;
 }
 
+static bw_survey survey_of(const uint16_t *words)
+{
+    return (bw_survey){
+        .slope = (uint16_t)MEASURE(words, SLOPE),
+        .size = (uint16_t)MEASURE(words, SIZE),
+        .bend = (uint16_t)MEASURE(words, BEND),
+        .height = (uint16_t)MEASURE(words, HEIGHT),
+        .turns = (uint8_t)MEASURE(words, TURNS),
+        .gap = MEASURE(words, GAP) != 0,
+    };
+}
+
 bw_entry bw_fetched(const bw_chip *chip, size_t index)
 {
     uint16_t words[BW_EVENT_WORDS];
     for (size_t i = 0; i < BW_EVENT_WORDS; i++)
         words[i] = bw_frame_get(&chip->frame, BW_REPLY_WORDS + BW_EVENT_WORDS * index + i);
-    const uint32_t stamp = (uint32_t)words[BW_EVENT_TIME_HIGH] << 16 | words[BW_EVENT_TIME_LOW];
     const uint16_t info = words[BW_EVENT_INFO];
+    const bool is_survey = (info & BW_SURVEY_MASK) == BW_SURVEY_INFO;
+    uint32_t stamp = (uint32_t)words[BW_EVENT_TIME_HIGH] << 16 | words[BW_EVENT_TIME_LOW];
+    if (is_survey)
+        stamp -= stamp % BW_FRAME_SAMPLES;
     return (bw_entry){
         .sample = chip->time - (uint32_t)(chip->time - stamp),
         .is_raw = info == BW_RAW_INFO,
@@ -155,6 +173,9 @@ bw_entry bw_fetched(const bw_chip *chip, size_t index)
         .founded = INFO(info, FOUNDED),
         .stray = INFO(info, STRAY),
         .after_gap = INFO(info, AFTER_GAP),
+        .atrial = (uint8_t)(info >> BW_ATRIAL_SHIFT & (BW_ATRIAL_LEVELS - 1)),
+        .is_survey = is_survey,
+        .survey = survey_of(words),
     };
 }
 

@@ -43,7 +43,15 @@ typedef struct {
     bw_frame frame;
 } bw_chip;
 
-/* A beat. With BW_CONTROL_RAW it may be a raw sample, and with BW_CONTROL_PROMPT a prompt label. */
+/* The measures of one frame of the signal. docs/link.md defines them. */
+typedef struct {
+    uint16_t slope, size, bend, height; /* logarithms, with BW_DOUBLING to a doubling */
+    uint8_t turns;
+    bool gap;
+} bw_survey;
+
+/* A beat. With BW_CONTROL_RAW it may be a raw sample, with BW_CONTROL_PROMPT a prompt label, and
+ * with BW_CONTROL_EVIDENCE the survey of the BW_FRAME_SAMPLES before `sample`. */
 typedef struct {
     uint64_t sample; /* on the scale of bw_chip.time */
     bool is_raw;
@@ -52,6 +60,9 @@ typedef struct {
     uint8_t slot, label;
     bool founded, stray, after_gap;
     bool is_prompt;
+    uint8_t atrial; /* a beat's level, with BW_CONTROL_EVIDENCE */
+    bool is_survey;
+    bw_survey survey;
 } bw_entry;
 
 /* Fills `chip`. The chip goes on running, with its queue as it was. */

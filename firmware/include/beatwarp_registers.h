@@ -101,6 +101,7 @@
 #define BW_CONTROL_REPLAY 1
 #define BW_CONTROL_RAW 2
 #define BW_CONTROL_PROMPT 4
+#define BW_CONTROL_EVIDENCE 8
 
 /* The selected slot */
 #define BW_FAMILY_ADDRESS 32
@@ -143,6 +144,38 @@
 #define BW_INFO_AFTER_GAP_SHIFT 12
 #define BW_INFO_AFTER_GAP_MASK 1
 
+/* A beat's atrial level */
+#define BW_ATRIAL_SHIFT 13
+#define BW_ATRIAL_LEVELS 4
+
+/* A survey's measures: ((words[WORD] >> SHIFT) & MASK) << DROPPED */
+#define BW_SURVEY_INFO 0xA000u
+#define BW_SURVEY_MASK 0xE000u
+#define BW_SURVEY_SLOPE_WORD 2
+#define BW_SURVEY_SLOPE_SHIFT 8
+#define BW_SURVEY_SLOPE_MASK 255
+#define BW_SURVEY_SLOPE_DROPPED 1
+#define BW_SURVEY_SIZE_WORD 2
+#define BW_SURVEY_SIZE_SHIFT 0
+#define BW_SURVEY_SIZE_MASK 255
+#define BW_SURVEY_SIZE_DROPPED 1
+#define BW_SURVEY_BEND_WORD 3
+#define BW_SURVEY_BEND_SHIFT 6
+#define BW_SURVEY_BEND_MASK 127
+#define BW_SURVEY_BEND_DROPPED 2
+#define BW_SURVEY_HEIGHT_WORD 3
+#define BW_SURVEY_HEIGHT_SHIFT 0
+#define BW_SURVEY_HEIGHT_MASK 63
+#define BW_SURVEY_HEIGHT_DROPPED 3
+#define BW_SURVEY_TURNS_WORD 0
+#define BW_SURVEY_TURNS_SHIFT 0
+#define BW_SURVEY_TURNS_MASK 127
+#define BW_SURVEY_TURNS_DROPPED 0
+#define BW_SURVEY_GAP_WORD 0
+#define BW_SURVEY_GAP_SHIFT 7
+#define BW_SURVEY_GAP_MASK 1
+#define BW_SURVEY_GAP_DROPPED 0
+
 /* Labels */
 #define BW_LABEL_N 0
 #define BW_LABEL_S 1
@@ -163,6 +196,8 @@
 #define BW_LEADS 1
 
 /* The monitor: thresholds of rhythm; lengths are in samples */
+#define BW_DOUBLING 32
+#define BW_FRAME_SAMPLES 256
 #define BW_PAUSE_SAMPLES 720
 #define BW_RATE_INTERVALS 8
 #define BW_SLOW_BPM 50
@@ -175,13 +210,42 @@
 #define BW_FAST_END_SPAN 1570
 #define BW_RUN_BEATS 3
 #define BW_BIGEMINY_V_BEATS 3
+#define BW_ORDER_LEAD 32
+#define BW_WAITING_SURVEYS 5
+#define BW_HUMP_DELAY 38
+#define BW_AFTER_BEAT 200
+#define BW_CLEARANCE 36
+#define BW_NOISE_SAMPLES 1800
+#define BW_FLAT_SLOPE 96
+#define BW_REST_HEIGHT (-40)
+#define BW_REST_SIZE 16
+#define BW_AF_BEATS 24
+#define BW_AF_RECENT_BEATS 8
+#define BW_VF_FRAMES 8
+#define BW_VF_RECENT_FRAMES 3
+#define BW_AF_COARSE 8
+#define BW_AF_MIDDLE 24
+#define BW_AF_FINE 64
+#define BW_VF_LAG 512
+#define BW_HIDDEN_UNITS 16
+#define BW_HIDDEN_SHIFT 6
+#define BW_LOGIT 16384
+#define BW_ODDS_LIMIT 49152
+#define BW_AF_DOUBT 0
+#define BW_AF_BEGIN 393216
+#define BW_AF_SURE 655360
+#define BW_VF_DOUBT 16384
+#define BW_VF_BEGIN 98304
+#define BW_VF_SURE 196608
 
 /* Its flash */
-#define BW_LOG_VERSION 1
+#define BW_LOG_VERSION 2
 #define BW_LOG_PAGE_BYTES 1024
 #define BW_LOG_BANK_BYTES 8192
 #define BW_LOG_PAGE_MAGIC 0x474C5742u
 #define BW_LOG_BANK_MAGIC 0x4B425742u
+#define BW_LOG_FIRST_VERSION 1
+#define BW_LOG_OPEN 128
 
 /* Word positions in a header */
 #define BW_HEADER_MAGIC 0
@@ -207,6 +271,7 @@
 #define BW_RHYTHM_AF 6
 #define BW_RHYTHM_VF 7
 #define BW_RHYTHM_NO_SIGNAL 8
+#define BW_RHYTHM_KINDS 9
 
 /* Kinds of record: notes */
 #define BW_NOTE_STARTED 16

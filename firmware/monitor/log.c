@@ -50,7 +50,9 @@ void log_open(log_ring *ring, uint32_t flash_bytes, log_record *last)
     }
     if (!ring->number)
         return;
-    while (ring->used && is_blank(place_address(ring->page, ring->used - 1)))
+    /* A page of an older version takes no more records. */
+    const bool is_current = board_flash_read(ring->page + 4 * BW_HEADER_VERSION) == BW_LOG_VERSION;
+    while (is_current && ring->used && is_blank(place_address(ring->page, ring->used - 1)))
         ring->used--;
     uint32_t page = ring->page;
     while (!read_last_of_page(page, last)) {

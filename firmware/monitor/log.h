@@ -13,7 +13,7 @@ typedef struct {
     uint32_t count;
     uint32_t handled; /* the low bits of a time before which the monitor had handled every beat */
     uint16_t session;
-    uint8_t kind; /* BW_RHYTHM_... or BW_NOTE_... */
+    uint8_t kind; /* BW_RHYTHM_..., perhaps with BW_LOG_OPEN, or BW_NOTE_... */
 } log_record;
 
 typedef struct {

@@ -6,12 +6,11 @@
 #define FIRST_CHECKPOINT SECONDS(300)
 #define CHECKPOINT SECONDS(3600)
 #define SHORTEST_GAP SECONDS(10) /* a loose electrode must not fill the log */
-#define RELEASE SECONDS(10)      /* longer than the chip ever holds a beat back */
 
 /* A chip that has restarted does not call, so it is asked after this long anyway. */
 #define SLEEP_SECONDS 30
 #define RETRY_SECONDS 5
-#define WAKE_LEVEL (BW_MAX_ENTRIES - 4) /* one fetch, even if a few more beats come first */
+#define WAKE_LEVEL (BW_MAX_ENTRIES - 4) /* one fetch, even if a few more entries come first */
 
 /* The top bit of the session register tells the monitor's sessions from another host's. */
 #define OURS 0x8000u
@@ -28,9 +27,28 @@ static void note(monitor *self, uint8_t kind, uint32_t count)
     record(self, kind, self->now, self->now, count);
 }
 
-static void record_episode(void *self, uint8_t kind, const rhythm_episode *episode)
+static void record_ended(void *context, uint8_t kind, const rhythm_episode *episode)
 {
+    monitor *self = context;
+    self->current.next_length[kind] = 0;
     record(self, kind, episode->start, episode->end, episode->beats);
+}
+
+/* An episode may never end. So it is logged at once, and again as it grows: each time that it has
+ * doubled, and at least every hour. */
+static void record_open(void *context, uint8_t kind, const rhythm_episode *episode)
+{
+    monitor *self = context;
+    const uint32_t length = (uint32_t)(episode->end - episode->start);
+    if (length < self->current.next_length[kind])
+        return;
+    self->current.next_length[kind] = length + (length < CHECKPOINT ? length : CHECKPOINT) + 1;
+    record(self, kind | BW_LOG_OPEN, episode->start, episode->end, episode->beats);
+}
+
+static void end_episodes(monitor *self)
+{
+    episodes_flush(&self->finder, &(rhythm_sink){record_ended, self});
 }
 
 static void note_change(monitor *self, uint8_t kind, uint16_t *logged, size_t place)
@@ -46,7 +64,7 @@ static void record_tally(monitor *self)
     rhythm_episode *tally = &self->current.tally;
     if (!tally->beats)
         tally->start = tally->end = self->now;
-    record_episode(self, BW_NOTE_BEATS, tally);
+    record(self, BW_NOTE_BEATS, tally->start, tally->end, tally->beats);
     tally->beats = 0;
 }
 
@@ -74,7 +92,7 @@ static bw_result join(monitor *self)
     if (!result && !found)
         result = bank_restore(chip, &families);
     if (!result)
-        result = bw_claim(chip, OURS | session, 0, WAKE_LEVEL);
+        result = bw_claim(chip, OURS | session, BW_CONTROL_EVIDENCE, WAKE_LEVEL);
     if (result)
         return result;
 
@@ -91,14 +109,9 @@ static bw_result join(monitor *self)
     return BW_OK;
 }
 
-static void handle(monitor *self, const bw_entry *beat)
+static void count_beat(monitor *self, const bw_entry *beat)
 {
     monitor_session *current = &self->current;
-    /* After a power cut the chip offers its last lot again, whose episodes may be in the log. */
-    if (beat->is_raw || beat->is_prompt || beat->sample < self->handled)
-        return;
-    self->handled = beat->sample + 1;
-    rhythm_process(&self->rhythm, beat);
     if (beat->after_gap && current->previous_beat &&
         beat->sample - current->previous_beat >= SHORTEST_GAP)
         record(self, BW_NOTE_GAP, current->previous_beat, beat->sample, 0);
@@ -107,17 +120,16 @@ static void handle(monitor *self, const bw_entry *beat)
         current->tally.start = beat->sample;
 }
 
-/* The next beat would end the open episodes, but a patch that was taken off sees no next beat. */
-static void follow_leads(monitor *self)
+static void handle(monitor *self, const bw_entry *entry)
 {
-    uint64_t *off_at = &self->current.lead_off_at;
-    if (*off_at && self->now - *off_at >= RELEASE) {
-        if (self->handled <= *off_at)
-            rhythm_flush(&self->rhythm);
-        *off_at = 0;
-    }
-    if (!*off_at && self->chip.status[BW_REPLY_LEAD_OFF])
-        *off_at = self->now;
+    /* After a power cut the chip offers its last lot again, whose episodes may be in the log. */
+    if (entry->is_raw || entry->is_prompt || entry->sample < self->handled)
+        return;
+    if (!entry->is_survey)
+        self->handled = entry->sample + 1;
+    episodes_take(&self->finder, &(rhythm_sink){record_ended, self}, entry);
+    if (!entry->is_survey)
+        count_beat(self, entry);
 }
 
 static bw_result collect(monitor *self)
@@ -134,14 +146,14 @@ static bw_result collect(monitor *self)
         }
     } while (count);
     note_change(self, BW_NOTE_LOST_EVENTS, &self->current.lost_events, BW_REPLY_LOST_EVENTS);
-    follow_leads(self);
+    episodes_show_open(&self->finder, &(rhythm_sink){record_open, self});
     return BW_OK;
 }
 
 void monitor_start(monitor *self, uint32_t flash_bytes)
 {
     log_record last;
-    *self = (monitor){.rhythm = {.report = record_episode, .context = self}};
+    *self = (monitor){0};
     log_open(&self->ring, flash_bytes, &last);
     self->now = last.end;
     self->handled = last.handled;
@@ -152,7 +164,7 @@ bw_result monitor_work(monitor *self)
 {
     bw_result result = self->is_joined ? collect(self) : BW_RESTARTED;
     if (result == BW_RESTARTED && self->is_joined) {
-        rhythm_flush(&self->rhythm);
+        end_episodes(self);
         record_tally(self);
         self->is_joined = false;
     }
@@ -178,6 +190,6 @@ void monitor_stop(monitor *self)
         return;
     if (!self->is_silent)
         self->is_silent = collect(self) != BW_OK;
-    rhythm_flush(&self->rhythm);
+    end_episodes(self);
     checkpoint(self);
 }

@@ -1,21 +1,22 @@
-/* The monitor: collects beats, logs their rhythm episodes and keeps the bank. */
+/* The monitor: collects beats and surveys, logs their rhythm episodes and keeps the bank. */
 #ifndef MONITOR_H
 #define MONITOR_H
 
 #include "beatwarp.h"
+#include "episodes.h"
 #include "log.h"
-#include "rhythm.h"
 
 /* What is lost with the chip's session. Times are in samples, and 0 stands for none. */
 typedef struct {
-    uint64_t previous_beat, next_checkpoint, lead_off_at;
+    uint64_t previous_beat, next_checkpoint;
+    uint32_t next_length[BW_RHYTHM_KINDS]; /* at which an open episode is logged again */
     rhythm_episode tally; /* the beats since the last checkpoint */
     uint16_t lost_events, bad_frames, overruns; /* the chip's counts as last logged */
 } monitor_session;
 
 typedef struct {
     bw_chip chip;
-    rhythm_finder rhythm;
+    episode_finder finder;
     log_ring ring;
     monitor_session current;
     uint64_t now;     /* the latest time known of the session */

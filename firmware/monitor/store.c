@@ -59,6 +59,7 @@ uint32_t store_header_number(uint32_t address, uint32_t magic)
     uint32_t words[BW_HEADER_WORDS];
     const bool is_ours = store_get(address, words, BW_HEADER_WORDS) &&
                          words[BW_HEADER_MAGIC] == magic &&
-                         words[BW_HEADER_VERSION] == BW_LOG_VERSION;
+                         words[BW_HEADER_VERSION] >= BW_LOG_FIRST_VERSION &&
+                         words[BW_HEADER_VERSION] <= BW_LOG_VERSION;
     return is_ours ? words[BW_HEADER_NUMBER] : 0;
 }

@@ -8,7 +8,7 @@ from amaranth import signed
 from beatwarp.hw import payloads
 from beatwarp.hw.bank.label import Labeller, scaled, shifted
 from beatwarp.hw.bank.workspace import Record, Workspace
-from beatwarp.hw.engine import Condition
+from beatwarp.hw.engine import Condition, Value
 from beatwarp.model.contract import bank as c
 from beatwarp.model.contract.bank import FIELDS, Field
 from beatwarp.model.contract.detector import NOISY
@@ -77,10 +77,10 @@ class Beats:
         self._find_family()
         labeller.send_features()
         self._decide_fate()  # while the network works
-        self._decide_label()
+        atrial = self._decide_label()
         is_prompt = self._timing["is_prompt"] != 0
         with p.If(~is_prompt | (self._label != Label.Q)):
-            self._send_event()
+            self._send_event(atrial)
         with p.If(~is_prompt):
             self._learn()
 
@@ -205,17 +205,20 @@ class Beats:
                 p.set(self._slot, self._vacancy)
                 p.set(self._fate, _FOUNDED)
 
-    def _decide_label(self) -> None:
+    def _decide_label(self) -> Value:
         """The host can overrule the network with Q: for a family, or for rare shapes in noise."""
         is_lost = (self.features["is_new"] != 0) & (self._timing["noise"] == c.NOISE_MAX)
-        self._labeller.decide(self._family, is_lost, self._label)
+        atrial = self._labeller.decide(self._family, is_lost, self._label)
         is_too_noisy = (self._is_young != 0) & (self._noise >= self._w.register("noise_threshold"))
         with self._p.If(is_too_noisy | (self._family[Field.ENROLLED] == 1 + Label.Q)):
             self._p.set(self._label, Label.Q)
+        return atrial
 
-    def _send_event(self) -> None:
+    def _send_event(self, atrial: Value) -> None:
         p, info, events = self._p, self._p.variable("info"), self._p.stream_out("events")
         p.set(info, self._label * _LABEL + self._fate + self._slot)
+        with p.If(info >= 0):  # a prompt has no room for it
+            p.add(info, atrial)
         with p.If(self._timing["rr_before"] == 0):
             p.add(info, _AFTER_GAP)
         for word in (self._timing["time_low"], self._timing["time_high"], self._distance, info):

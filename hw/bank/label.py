@@ -10,7 +10,7 @@ from beatwarp.hw.engine import Array, Condition, Value, Variable
 from beatwarp.model.contract import label as c
 from beatwarp.model.contract.bank import FIELDS, GAIN_BITS, USE, Field
 from beatwarp.model.contract.label import OCTAVE
-from beatwarp.model.contract.messages import Label
+from beatwarp.model.contract.messages import ATRIAL_LEVELS, ATRIAL_SHIFT, ATRIAL_STEP, Label
 from beatwarp.model.contract.network import ONE, SCORES
 
 
@@ -200,8 +200,11 @@ class Labeller:
         is_far = f["dominant_distance"] >= c.RIVAL_DISTANCE
         return (f["repeats"] != 0) & is_far & (f["family_steepness"] >= c.RIVAL_STEEPNESS)
 
-    def decide(self, family: Record, is_lost: Condition, label: Value) -> None:
-        """Waits for the scores. Of those that say yes, the first in ``SCORES`` wins."""
+    def decide(self, family: Record, is_lost: Condition, label: Value) -> Value:
+        """Waits for the scores. Of those that say yes, the first in ``SCORES`` wins.
+
+        Gives the atrial level, in its place in an event's ``info`` word.
+        """
         p, scores = self._p, self._p.stream_in("scores", signed(16))
         v, s, noise, fibrillation = p.variables(*(f"{name}_score" for name in SCORES))
         for score in (v, s, noise, fibrillation):
@@ -213,3 +216,7 @@ class Labeller:
             p.set(label, Label.S)
         with p.If(v + family[Field.V_BIAS] >= 0):
             p.set(label, Label.V)
+        step = ATRIAL_STEP * c.LOGIT
+        reach = step * ATRIAL_LEVELS // 2
+        steps = fibrillation.at_least(-reach).at_most(reach - 1) + reach & -step
+        return steps * ((1 << ATRIAL_SHIFT) // step)

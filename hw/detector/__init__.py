@@ -2,16 +2,18 @@
 
 from typing import Any
 
-from amaranth import Module
+from amaranth import Module, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from beatwarp.hw.detector.judge import Judge
 from beatwarp.hw.detector.peaks import Peaks
 from beatwarp.hw.detector.prompt import Prompter
+from beatwarp.hw.detector.survey import Surveyor
 from beatwarp.hw.engine import Engine, Program
 from beatwarp.hw.filter import FILTERED
-from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.config import INPUT_BITS, Config
+from beatwarp.model.contract.survey import FRAME_SAMPLES, STRIDE
 
 _RAM_WORDS = 512
 """Enough for the variables, the queue of peaks and the ring of curvatures."""
@@ -22,10 +24,11 @@ def detector_program(config: Config, first_sample: int = 0) -> Program:
     envelopes = p.stream_in("envelopes", 15, rest=True)
     curvatures = p.stream_in("curvatures", 15)
     gap, lowest = p.wire_in("gap", 1), p.wire_in("lowest", 8)
+    signal = p.wire_in("signal", signed(INPUT_BITS))
     now = p.variable("now", init=first_sample & 0xFFFF)
     now_high = p.variable("now_high", init=first_sample >> 16)
-    envelope = p.variable("envelope")
-    peaks = Peaks(p, now)
+    envelope, shape = p.variables("envelope", "shape")
+    peaks, surveyor = Peaks(p, now), Surveyor(p)
     judge = Judge(p, peaks, now_high)
     prompter = Prompter(p, config, now, judge.bar, judge.sender)
     prompter.start()
@@ -33,13 +36,18 @@ def detector_program(config: Config, first_sample: int = 0) -> Program:
     # This runs for every sample. What runs only for a peak is in subroutines.
     with p.hot(), p.Loop():
         p.set(envelope, envelopes)
-        peaks.remember(gap, curvatures)
+        p.set(shape, signal)
+        peaks.remember(gap, curvatures, surveyor.measures["gap"])
         judge.step()
         prompter.step()
         peaks.step(envelope, lowest, prompter.consider)
         p.add(now)
-        with p.If(now == 0):
-            p.add(now_high)
+        with p.If(now & STRIDE - 1 == 0):
+            surveyor.step(shape, envelope)
+            with p.If(now & FRAME_SAMPLES - 1 == 0):
+                with p.If(now == 0):
+                    p.add(now_high)
+                surveyor.send(now, now_high, peaks.logarithm)
     return p
 
 
@@ -59,6 +67,8 @@ class Detector(wiring.Component):
     timing : Out(stream of 16)
         ``TIMING_WORDS`` for each beat and each prompt.
     centres : Out(stream of 16)
+    surveys : Out(stream of 16)
+        An entry for each frame, after all else that its last sample releases.
     idle : Out(1)
     """
 
@@ -70,6 +80,7 @@ class Detector(wiring.Component):
                 "floor": In(10),
                 "timing": Out(stream.Signature(16)),
                 "centres": Out(stream.Signature(16)),
+                "surveys": Out(stream.Signature(16)),
                 "idle": Out(1),
             }
         )
@@ -77,12 +88,13 @@ class Detector(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m, offer = Module(), self.filtered.payload
         m.submodules.engine = engine = Engine(detector_program(self._config, self._first_sample))
-        wiring.connect(m, engine.timing, wiring.flipped(self.timing))
-        wiring.connect(m, engine.centres, wiring.flipped(self.centres))
+        for name in ("timing", "centres", "surveys"):
+            wiring.connect(m, getattr(engine, name), wiring.flipped(getattr(self, name)))
         # The program reads a sample in parts, and takes it with the last.
         m.d.comb += [
             engine.envelopes.valid.eq(self.filtered.valid),
             engine.envelopes.payload.eq(offer.envelope),
+            engine.signal.eq(offer.signal),
             engine.gap.eq(offer.gap),
             engine.curvatures.valid.eq(1),
             engine.curvatures.payload.eq(offer.curvature),

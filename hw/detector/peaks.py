@@ -55,9 +55,11 @@ class Peaks:
             p.add(whole, DOUBLING)
         return number + whole
 
-    def remember(self, gap: Value, curvature: Value) -> None:
+    def remember(self, gap: Value, curvature: Value, gap_seen: Value) -> None:
+        """A gap also sets ``gap_seen``, which spares its owner a test in every sample."""
         with self._p.If(gap != 0):
             self._p.set(self._gap_since_best, 1)
+            self._p.set(gap_seen, 1)
         self._p.set(self._curvature[self.now & (_RING - 1)], curvature)
 
     def step(self, value: Value, lowest: Value, consider: Callable[[Value, Value], None]) -> None:

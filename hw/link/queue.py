@@ -5,7 +5,14 @@ from beatwarp.hw.link.framing import Framing
 from beatwarp.hw.link.state import QUEUE_WORDS, State
 from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ
 from beatwarp.model.contract.frames import QUEUE_ENTRIES, RAW_ENTRIES, RAW_INFO
-from beatwarp.model.contract.messages import EVENT_INFO, EVENT_WORDS, Label
+from beatwarp.model.contract.messages import (
+    ATRIAL_SHIFT,
+    EVENT_INFO,
+    EVENT_WORDS,
+    NO_BEAT,
+    PROMPT_INFO,
+    Label,
+)
 from beatwarp.model.contract.registers import Control
 
 _GLOW_SAMPLES = SAMPLE_RATE_HZ // 10
@@ -82,7 +89,7 @@ class Queue:
             self._framing.call_host()
 
     def _write_push_extra(self) -> None:
-        """The same for a raw sample or a prompt label, which must leave room for beats."""
+        """The same for an entry that is no beat, which must leave room for beats."""
         s, p = self._s, self._s.p
         with p.If(s["queued"] >= RAW_ENTRIES):
             p.add(s["lost_raw"])
@@ -114,9 +121,15 @@ class Queue:
         s, p, info = self._s, self._s.p, self._entry[3]
         for word in _ENTRY:
             p.set(self._entry[word], s.events)
+        wants_evidence = s["control"] & Control.EVIDENCE != 0
         with p.If(info < 0):
-            self._take_prompt(info)
+            with p.If(info & PROMPT_INFO - NO_BEAT != 0):
+                self._take_prompt(info)
+            with p.Elif(wants_evidence):
+                self._push_extra()
             p.Return()
+        with p.If(~wants_evidence):
+            p.set(info, info & (1 << ATRIAL_SHIFT) - 1)
         with p.If(s["queued"] == QUEUE_ENTRIES):
             p.add(s["lost_events"])
             p.set(self._after_loss, 1 << EVENT_INFO["after_gap"][0])

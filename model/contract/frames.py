@@ -48,7 +48,7 @@ MAX_REPLY_BYTES = 2 * (len(REPLY_WORDS) + MAX_WORDS) + CRC_BYTES
 
 QUEUE_ENTRIES = 4000
 RAW_ENTRIES = 3000
-"""Raw samples and prompt labels are queued only below this, which leaves room for beats."""
+"""Entries that are no beats are queued only below this, which leaves room for beats."""
 RAW_INFO = 0x8000
 """The ``info`` word of an entry that holds a raw sample, in the place of the distance."""
 

@@ -5,7 +5,8 @@ All words have 32 bits, low byte first. Each group of words is followed by its C
 
 from enum import IntEnum
 
-VERSION = 1
+VERSION, FIRST_VERSION = 2, 1
+"""Version 1 is the same, but has no open episodes and none of AF, VF or lost signal."""
 PAGE_BYTES = 1024
 BANK_BYTES = 8 * PAGE_BYTES
 """The room for each of the two copies of the bank. The log's pages follow them."""
@@ -17,6 +18,8 @@ HEADER_WORDS = ("magic", "version", "number")
 """The start of a page or a bank, in every version. The newest has the highest number."""
 RECORD_WORDS = ("tag", "start", "length", "count", "handled")
 """``tag`` is the kind (8 bits), bits 32 to 39 of ``start``, then the session (16 bits)."""
+OPEN = 0x80
+"""Set in the kind of an episode that had not ended. A later record of it replaces this one."""
 
 
 class Note(IntEnum):

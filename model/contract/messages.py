@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 
 class Label(IntEnum):
@@ -52,15 +52,23 @@ EVENT_INFO = {
 }
 """The lowest bit and the width of each field in an event's ``info`` word."""
 
+ATRIAL_SHIFT, ATRIAL_LEVELS = 13, 4
+"""Above those lies the beat's atrial level: how strongly the network suspects fibrillation."""
+ATRIAL_STEP = 2
+"""The levels are so far apart in log odds. The upper half of them begins at even odds."""
+NO_BEAT = 0x8000
+"""Set in the ``info`` word of every entry that is not a beat."""
+
 PROMPT = np.dtype([("sample", np.int64), ("label", np.uint8), ("delay", np.int16)])
 """A first label. Its delay is in samples from the R wave, and includes the sample of the work."""
 PROMPT_INFO = 0xC000
 """Set in the ``info`` word of a prompt label. Its slot is the nearest, and it founds nothing."""
 
 
-def words_from_events(events: NDArray[np.void]) -> NDArray[np.uint16]:
-    """A row of ``EVENT_WORDS`` for each."""
+def words_from_events(events: NDArray[np.void], atrial: ArrayLike = 0) -> NDArray[np.uint16]:
+    """A row of ``EVENT_WORDS`` for each, with its ``atrial`` level."""
     info = sum(events[name].astype(np.int64) << lowest for name, (lowest, _) in EVENT_INFO.items())
+    info += np.asarray(atrial, np.int64) << ATRIAL_SHIFT
     words = [events["sample"], events["sample"] >> 16, events["distance"], info]
     return np.column_stack(words).astype(np.uint16)
 

@@ -17,6 +17,7 @@ class Control(IntFlag):
     REPLAY = 1
     RAW = 2
     PROMPT = 4
+    EVIDENCE = 8
 
 
 _STATUS = {
@@ -27,12 +28,13 @@ _STATUS = {
     "time_high": "Samples taken since reset, high half. Wraps after 138 days.",
     "lead_off": "1 if the latest sample was missing.",
     "lost_events": "Beats dropped because the queue was full. Wraps.",
-    "lost_raw": "Raw samples and prompt labels dropped for want of room in the queue. Wraps.",
+    "lost_raw": "Other entries dropped for want of room in the queue. Wraps.",
     "bad_frames": "Frames dropped for their length, encoding or CRC. Wraps.",
     "overruns": "Times that a byte or an ADC sample came before the last was taken. Wraps.",
     "session": "Free for the host, and 0 after power-up or reset: it shows a restart.",
     "control": "Bit 0: take samples from the host, not the ADC. Bit 1: queue raw samples too. "
-    "Bit 2: queue prompt labels too.",
+    "Bit 2: queue prompt labels too. "
+    "Bit 3: queue surveys too, and give each beat its atrial level.",
 }
 _OTHERS = {
     "wake_level": "The chip calls the host while this many entries wait. 0, as after reset: never.",

@@ -18,6 +18,7 @@ from beatwarp.model.contract.bank import (
 )
 from beatwarp.model.contract.messages import PROMPT_INFO, Label, words_from_events
 from beatwarp.model.contract.settings import CORE_REGISTERS
+from beatwarp.model.label import atrial_levels
 from beatwarp.model.nearest import nearest
 from beatwarp.sim.bench import PERIOD_NS, Bench
 from beatwarp.sim.bins import sample_bins
@@ -82,8 +83,9 @@ class Surroundings:
         distances = scan(beat.reshape(-1, 1), radii[0], self.templates, penalty, most)
         slot, least, watched = nearest(distances, registers["used"], registers["dominant"], most)
         expected = self.model.process(detection, beat, amplitude, radii)
-        (event,), words = expected, words_from_events(expected)[0]
         is_prompt = detection["is_prompt"][0]
+        atrial = 0 if is_prompt else atrial_levels(self.model.scores)
+        (event,), words = expected, words_from_events(expected, atrial)[0]
         words[-1] |= PROMPT_INFO if is_prompt else 0
         bench.send("match", [pack(Match(config), slot=slot, distance=least, watched=watched)])
         await bench.expect("evidence", self.model.evidence[0])

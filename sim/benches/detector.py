@@ -6,8 +6,10 @@ import cocotb
 import numpy as np
 
 from beatwarp.model.contract.messages import TIMING_WORDS
+from beatwarp.model.contract.survey import FRAME_SAMPLES, words_from_surveys
 from beatwarp.model.detector import Detector
 from beatwarp.model.filter import Filtered
+from beatwarp.model.survey import Surveyor
 from beatwarp.sim.bench import Bench
 from beatwarp.sim.packing import filtered_words
 
@@ -27,12 +29,17 @@ async def equals_model(dut: Any) -> None:
             assert beat["issued"] == at
             releasing.append(at)
     assert len(centres) >= case.least_beats
+    # Frames follow the chip's time, so the first is short. Zeros before it measure nothing.
+    unseen = case.first_sample % FRAME_SAMPLES
+    surveys = Surveyor().process(Filtered._make(np.pad(x, (unseen, 0)) for x in case.filtered))
+    surveys["sample"] += case.first_sample - unseen
 
     bench.set(floor=case.floor)
     bench.send("filtered", filtered_words(case.filtered))
     bench.expect("timing", timing)
     bench.expect("centres", centres)
-    await bench.finish(cycles=5000 + 100 * len(case.filtered.gap), quiet_cycles=2000)
+    bench.expect("surveys", words_from_surveys(surveys).ravel())
+    await bench.finish(cycles=5000 + 130 * len(case.filtered.gap), quiet_cycles=2000)
     assert dut.idle.value
 
     taken, sent = np.array(bench.transfers["filtered"]), np.array(bench.transfers["centres"])

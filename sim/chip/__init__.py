@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from beatwarp.errors import BeatwarpError
 from beatwarp.model.contract.bank import WRITE_FLAG
 from beatwarp.model.contract.config import CLOCK_HZ, GAP, SAMPLE_RATE_HZ, Config
-from beatwarp.model.contract.messages import EVENT_WORDS, PROMPT_INFO, events_from_words
+from beatwarp.model.contract.messages import EVENT_WORDS, NO_BEAT, PROMPT_INFO, events_from_words
 from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
 from beatwarp.model.contract.timing import flush_samples
 from beatwarp.sim.chip.design import Harnessed, self_clocked
@@ -68,10 +68,11 @@ class SimulatedChip:
         count = self._check(self._library.chip_process(self._chip, words.view("u2"), len(words)))
         sent = np.array(self._library.chip_events(self._chip)[:count], np.uint16)
         entries = sent.reshape(-1, len(EVENT_WORDS))
-        return entries if prompts else entries[entries[:, -1] & PROMPT_INFO == 0]
+        return entries if prompts else entries[entries[:, -1] < PROMPT_INFO]
 
     def process(self, words: NDArray[np.int16]) -> NDArray[np.void]:
-        events = events_from_words(self.entries(words, prompts=False))
+        entries = self.entries(words)
+        events = events_from_words(entries[entries[:, -1] < NO_BEAT])
         # A time stamp has 32 bits, and lies shortly before the present.
         now = self.counts.samples
         events["sample"] = now - (now - events["sample"]) % (1 << 32)

@@ -102,8 +102,10 @@ class Harnessed(wiring.Component):
         m.d.comb += runs.eq(goes_on | (self.cycle == self.first_cycle))
         self._drive_clock(m, "every_cycle", runs)
         m.d.every_cycle += self.cycle.eq(self.cycle + 1)
-        # The default domain holds the inputs and the core's fork.
-        wanted = {"sync": self.offer | offered | self._stages["filter"].filtered.valid}
+        # The default domain holds the inputs, the core's fork and the joint of its entries.
+        detector = self._stages["detector"]
+        between = self._stages["filter"].filtered, detector.timing, detector.surveys
+        wanted = {"sync": self.offer | offered | Cat(x.valid for x in between).any()}
         for name, stage in self._stages.items():
             wanted[_clock_of(name)] = wanted.get(_clock_of(name), 0) | _needs_clock(stage)
         for name, is_wanted in wanted.items():

@@ -12,7 +12,7 @@
 namespace {
 
 constexpr int kEventWords = 4;
-constexpr uint16_t kNoBeat = 0x8000;  // in the last word of a prompt label
+constexpr uint16_t kNoBeat = 0x8000;  // in the last word of a prompt label or a survey
 constexpr uint64_t kHangCycles = 20'000'000;
 #if VM_TRACE
 constexpr uint32_t kCyclesAtATime = 1;  // the probes must see each

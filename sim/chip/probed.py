@@ -17,9 +17,9 @@ from beatwarp.sim.chip.design import Harnessed
 from beatwarp.sim.packing import NEUTRAL
 
 PROBES = (
-    *("filter.filtered", "detector.timing", "detector.centres", "window.windows"),
-    *("normaliser.amplitude", "normaliser.query", "normaliser.beat", "entropy.entropies"),
-    *("band.radii", "array.candidates", "nearest.match"),
+    *("filter.filtered", "detector.timing", "detector.centres", "detector.surveys"),
+    *("window.windows", "normaliser.amplitude", "normaliser.query", "normaliser.beat"),
+    *("entropy.entropies", "band.radii", "array.candidates", "nearest.match"),
     *("bank.evidence", "network.scores", "bank.events", "bank.loads"),
 )
 """Stage and stream, in the order of the signal."""

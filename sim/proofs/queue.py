@@ -20,7 +20,7 @@ from beatwarp.hw.link.queue import Queue
 from beatwarp.hw.link.state import QUEUE_WORDS, RAM_WORDS, State
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.frames import MAX_ENTRIES, QUEUE_ENTRIES, RAW_ENTRIES, RAW_INFO
-from beatwarp.model.contract.messages import EVENT_INFO, EVENT_WORDS
+from beatwarp.model.contract.messages import ATRIAL_SHIFT, EVENT_INFO, EVENT_WORDS, PROMPT_INFO
 from beatwarp.model.contract.registers import LINK_REGISTERS, Control
 from beatwarp.sim.proofs.symbolic import WORD, Explorer, Run, Word
 
@@ -107,12 +107,21 @@ def _one_if(condition: Any) -> Word:
 
 def _take_event(old: Ring, new: Ring, run: Run) -> Claims:
     *words, info = run.words_at("events")
-    fits = old.queued != QUEUE_ENTRIES
+    is_beat, is_prompt = info >= 0, z3.UGE(info, PROMPT_INFO)
+    wants_evidence = old.control & int(Control.EVIDENCE) != 0
+    wants_extra = z3.If(is_prompt, old.control & int(Control.PROMPT) != 0, wants_evidence)
+    wanted = z3.Or(is_beat, wants_extra)
+    fits = z3.If(is_beat, old.queued != QUEUE_ENTRIES, z3.ULT(old.queued, RAW_ENTRIES))
+    lost = _one_if(z3.And(wanted, z3.Not(fits)))
+    lost_beat = z3.If(is_beat, lost, 0)
+    of_beat = z3.If(wants_evidence, info, info & (1 << ATRIAL_SHIFT) - 1) | old.after_loss
+    after_loss = z3.If(is_beat, lost * _AFTER_GAP, old.after_loss)
     return {
-        **_appends(old, new, [*words, info | old.after_loss], fits),
+        **_appends(old, new, [*words, z3.If(is_beat, of_beat, info)], z3.And(wanted, fits)),
         "a whole event is taken": len(words) + 1 == _WORDS,
-        "a lost beat is counted": new.lost_events == old.lost_events + _one_if(z3.Not(fits)),
-        "the beat after it is marked": new.after_loss == _one_if(z3.Not(fits)) * _AFTER_GAP,
+        "a lost beat is counted": new.lost_events == old.lost_events + lost_beat,
+        "another lost entry is counted": new.lost_raw == old.lost_raw + lost - lost_beat,
+        "the beat after a lost one is marked": new.after_loss == after_loss,
     }
 
 

@@ -6,12 +6,16 @@ import subprocess
 import numpy as np
 
 from beatwarp.log import read_log
-from beatwarp.model.contract.config import SAMPLE_RATE_HZ, Config
+from beatwarp.model.chip import Evidence, evidence_of
+from beatwarp.model.contract.config import GAP, SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.log import BANK_BYTES, PAGE_BYTES
 from beatwarp.model.contract.messages import EVENT, Label
+from beatwarp.model.contract.rhythm import Rhythm
 from beatwarp.model.contract.settings import Settings
-from beatwarp.model.rhythm import episodes
+from beatwarp.model.contract.survey import SURVEY
+from beatwarp.model.episodes import live_episodes
 from beatwarp.sim.wearable import ModelWearable
+from beatwarp.sim.wearable.model import as_converted
 
 REPLY_SECONDS = 0.2
 
@@ -115,7 +119,7 @@ def spelled(letters, intervals=300, first=SAMPLE_RATE_HZ):
 
 
 def restless(count, seed=0):
-    """Beats with episodes of every kind, and with intervals on each side of every threshold."""
+    """Beats with all that needs no survey, and with intervals on each side of every threshold."""
     rng = np.random.default_rng(seed)
     letters = rng.choice(list("NSVQnv"), count, p=[0.6, 0.05, 0.33, 0.006, 0.007, 0.007])
     lengths = [179, 180, 196, 197, 300, 392, 393, 432, 433, 719, 720]
@@ -124,7 +128,16 @@ def restless(count, seed=0):
 
 
 def model_episodes(beats):
-    return episodes(beats[["sample", "label", "after_gap"]].tolist())
+    """Of scripted beats, which come with no evidence."""
+    return live_episodes(Evidence(beats, np.zeros(len(beats), np.uint8), np.zeros(0, SURVEY)))
+
+
+def worn_episodes(words):
+    """Those of a signal, up to the endless loss of signal that follows it."""
+    worn = np.append(as_converted(words), np.full(30 * SAMPLE_RATE_HZ, GAP, np.int16))
+    *episodes, last = live_episodes(evidence_of(worn, Config(), Settings()))
+    assert last.kind == Rhythm.NO_SIGNAL
+    return episodes
 
 
 def logged_episodes(log):

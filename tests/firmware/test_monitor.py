@@ -10,15 +10,20 @@ import pytest
 from beatwarp.device import Device
 from beatwarp.enrolment import StoredBank
 from beatwarp.log import read_log
-from beatwarp.model.contract.config import SAMPLE_RATE_HZ, Config
+from beatwarp.model.chip import Evidence, evidence_of
+from beatwarp.model.contract.config import COUNTS_PER_MV, GAP, SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.frames import QUEUE_ENTRIES
 from beatwarp.model.contract.log import Note
-from beatwarp.model.contract.messages import EVENT
-from beatwarp.model.contract.rhythm import LIVE_KINDS
+from beatwarp.model.contract.messages import EVENT, words_from_events
+from beatwarp.model.contract.registers import Control
+from beatwarp.model.contract.rhythm import WAITING_SURVEYS, Rhythm
 from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
+from beatwarp.model.contract.survey import FRAME_SAMPLES, words_from_surveys
+from beatwarp.model.episodes import live_episodes
 from beatwarp.sim.wearable import ModelWearable
 from tests.beats import demo_words
 from tests.firmware.piped import (
+    Script,
     let_pass,
     logged_episodes,
     model_episodes,
@@ -26,6 +31,7 @@ from tests.firmware.piped import (
     scripted,
     spelled,
 )
+from tests.heart import draw
 from tests.noisy_line import NoisyLine
 from tools.verification.cases import CONFIGS
 
@@ -56,8 +62,69 @@ def test_episodes_are_the_models(start):
     play(monitor, chip, beats["sample"][-1])
     log = monitor.stop()
     assert logged_episodes(log) == model_episodes(beats)
-    assert min(sum(x.kind == kind for x in log.episodes) for kind in LIVE_KINDS) > 50
+    assert (
+        min(sum(x.kind == kind for x in log.episodes) for kind in Rhythm if kind < Rhythm.AF) > 50
+    )
     assert beats_counted(log) == len(beats)
+
+
+def patchwork(pieces, seed=0):
+    """Evidence from short pieces of every rhythm and fault, of which some surveys are missing."""
+    rng, time = np.random.default_rng(seed), np.arange(20 * SAMPLE_RATE_HZ) / SAMPLE_RATE_HZ
+    kinds = [
+        lambda: draw(rng.choice(list("NNNNSV"), 12))[0],
+        lambda: draw("N" * 6, rng.uniform(0.8, 3.5, 6))[0],
+        lambda: draw("F" * 50, 0.3 + rng.gamma(5, 0.06, 50))[0],
+        lambda: np.sin(2 * np.pi * rng.uniform(3, 7) * time)[: rng.integers(len(time))],
+        lambda: rng.normal(0, 2 ** rng.uniform(-11, 0), rng.integers(3000)),
+        lambda: np.full(rng.integers(1500), rng.choice([np.nan, 0.3, 4])),
+    ]
+    signal = np.concatenate([kinds[at]() for at in rng.integers(len(kinds), size=pieces)])
+    signal = np.append(signal * COUNTS_PER_MV, np.full(10 * FRAME_SAMPLES, np.nan))
+    words = np.nan_to_num(signal, nan=GAP).astype(np.int16)
+    events, atrial, surveys = evidence_of(words, Config(), Settings())
+    return Evidence(events, atrial, surveys[rng.random(len(surveys)) > 0.005])
+
+
+class Surveyed(Script):
+    """Each beat comes as late as the chip may send it."""
+
+    def __init__(self, evidence):
+        events, atrial, surveys = evidence
+        times = np.append(events["sample"] + 1190, surveys["sample"] - 1)
+        words = np.concatenate([words_from_events(events, atrial), words_from_surveys(surveys)])
+        order = np.argsort(times, kind="stable")
+        self.beats, self._samples, self.time = words[order], times[order], 0
+
+    def entries(self, words, prompts):
+        return self.process(words)
+
+
+def test_so_are_those_that_need_surveys_and_atrial_levels(start):
+    events, atrial, surveys = evidence = patchwork(500)
+    monitor = start(
+        chip := ModelWearable(Config(), Settings(), new_core=lambda: Surveyed(evidence))
+    )
+    play(monitor, chip, surveys["sample"][-1], step=3000)
+    log = monitor.stop()
+    wanted = live_episodes(Evidence(events, atrial, surveys[:-WAITING_SURVEYS]))
+    assert logged_episodes(log) == wanted and not log.unfinished
+    for kind in (Rhythm.AF, Rhythm.VF, Rhythm.PAUSE, Rhythm.NO_SIGNAL):
+        assert sum(x.kind == kind for x in wanted) > 20
+
+
+def test_an_asystole_that_never_ends_is_logged_as_it_grows(start):
+    monitor = start(chip := ModelWearable(Config(), Settings()))
+    signal, beats, _ = draw("N" * 20)
+    resting = np.random.default_rng(0).normal(0, 0.01, 300 * SAMPLE_RATE_HZ)
+    chip.play(np.rint(np.append(signal, resting) * COUNTS_PER_MV).astype(np.int16))
+    for seconds, at_least in ((30, 2), (250, 120)):
+        monitor.run(seconds)
+        (pause,) = monitor.log.unfinished
+        assert monitor.log.episodes == [pause] and pause.kind == Rhythm.PAUSE
+        assert abs(pause.start - beats[-1]) < 5
+        assert pause.end - pause.start > at_least * SAMPLE_RATE_HZ
+    monitor.unplug()
 
 
 def test_ten_thousand_damaged_bytes_cause_no_wrong_or_missing_beat(start):
@@ -131,7 +198,7 @@ def test_a_restarted_chip_gets_its_bank_back(start, config):
     chip.link.acquire(demo_words()[: 10 * SAMPLE_RATE_HZ])
     queued = chip.link.registers["queued"]
     monitor.wake()
-    assert bank_of(chip, config) == learned and chip.link.registers["control"] == 0
+    assert bank_of(chip, config) == learned and chip.link.registers["control"] == Control.EVIDENCE
     log = monitor.stop()
     sessions = [(x.session, x.count) for x in notes(log, Note.STARTED)]
     assert sessions == [(1, 0), (2, len(learned.families))]
@@ -161,6 +228,9 @@ def test_a_released_flash_gives_its_bank_and_leaves_the_settings_as_built(start,
     start(chip := ModelWearable(kept.bank.config, built)).stop()
     assert bank_of(chip, kept.bank.config) == kept.bank and kept.settings is None
     assert settings_of(chip) == built.registers(kept.bank.config)
+    later = read_log(tmp_path / "flash.bin").records
+    assert later[: len(kept.records)] == kept.records
+    assert later[len(kept.records)][:2] == (kept.records[-1].session + 1, Note.STARTED)
 
 
 def test_a_bank_that_a_host_has_loaded_replaces_the_kept_one(start):
@@ -200,14 +270,13 @@ def test_a_full_queue_and_the_gap_that_it_leaves_are_noted(start):
     assert [[x.start, x.end] for x in notes(log, Note.GAP)] == [gap]
 
 
-def test_an_open_episode_is_logged_once_the_leads_are_off(start):
+def test_an_open_run_is_logged_at_once_and_ends_with_the_session(start):
     beats = spelled("NVVVV")
     monitor = start(chip := scripted(beats))
-    play(monitor, chip, HOUR // 10)
-    assert not monitor.log.episodes
-    monitor.run(60)
-    assert logged_episodes(monitor.log) == model_episodes(beats) != []
-    monitor.stop()
+    play(monitor, chip, 1)
+    assert logged_episodes(monitor.log) == model_episodes(beats) and monitor.log.unfinished
+    log = monitor.stop()
+    assert logged_episodes(log) == model_episodes(beats) and not log.unfinished
 
 
 def test_a_silent_chip_is_noted_once_and_its_beats_wait(start):

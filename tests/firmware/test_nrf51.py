@@ -14,7 +14,7 @@ from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import COUNTS_PER_MV, SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.log import Note
 from beatwarp.model.contract.messages import Label
-from beatwarp.model.contract.rhythm import LIVE_KINDS
+from beatwarp.model.contract.rhythm import Rhythm
 from beatwarp.model.contract.settings import Settings
 from beatwarp.sim.wearable import ModelWearable
 from beatwarp.sim.wearable.compiled import CompiledWearable
@@ -22,7 +22,7 @@ from beatwarp.sim.wearable.model import as_converted
 from beatwarp.sim.wearable.patch import compiled_patch
 from tests.beats import demo_words
 from tests.firmware.nrf51 import CODE_BYTES, FLASH_BYTES, RAM_BYTES, SPI_HZ, Nrf51, WatchdogReset
-from tests.firmware.piped import logged_episodes, model_episodes, scripted, spelled
+from tests.firmware.piped import logged_episodes, model_episodes, scripted, spelled, worn_episodes
 from tests.heart import draw
 from tools.verification.stand_in import BEAT_LEVEL, StandIn, StandInModel
 
@@ -56,52 +56,58 @@ def new_chip(request):
 
 
 def eventful_words():
-    """Every kind of episode in a minute."""
+    """Every kind of episode in two minutes."""
     parts = [("N" * 12, 0.8), ("VV", 0.5), ("NNN", 0.9), ("VVVV", 0.5), ("N", 2.4), ("NN", 0.8)]
     parts += [("V", 0.5), ("N", 1.1)] * 3 + [("N" * 10, 1.35), ("N" * 24, 0.45), ("N" * 4, 0.8)]
+    parts += [("F", interval) for interval in 0.4 + np.random.default_rng(0).gamma(5, 0.07, 60)]
     intervals = [interval for letters, interval in parts for _ in letters]
     signal = draw("".join(letters for letters, _ in parts), intervals)[0]
+    flutter = np.sin(2 * np.pi * 5 * np.arange(12 * SAMPLE_RATE_HZ) / SAMPLE_RATE_HZ)
+    signal = np.concatenate([signal, flutter, draw("N" * 12)[0]])
     return np.rint(signal * COUNTS_PER_MV).astype(np.int16)
 
 
 def wear(flash, chip, words):
-    """Until a while after the leads have come off. Gives the processor, the model and its beats."""
+    """Until a while after the leads have come off. Gives the processor and the model."""
     model = Chip(CONFIG, SETTINGS)
-    beats = np.concatenate([model.process(as_converted(words)), model.flush()])
+    model.process(as_converted(words))
+    model.flush()
     chip.play(words)
     processor = Nrf51(flash, chip)
     processor.run(len(words) / SAMPLE_RATE_HZ + 65)
-    return processor, model, beats
+    return processor, model
 
 
 def test_episodes_of_every_kind_are_the_models(flash, log_of, new_chip):
-    beats = wear(flash, new_chip(), eventful_words())[2]
-    assert logged_episodes(log_of(flash)) == model_episodes(beats)
-    assert {episode.kind for episode in model_episodes(beats)} == set(LIVE_KINDS)
+    wear(flash, new_chip(), eventful_words())
+    log = log_of(flash)
+    assert logged_episodes(log)[:-1] == worn_episodes(eventful_words())
+    assert {episode.kind for episode in log.episodes} == set(Rhythm)
 
 
-def test_so_are_those_of_the_first_call_of_the_gateware(flash, log_of):
+def test_so_are_those_of_the_first_calls_of_the_gateware(flash, log_of):
     signal = draw("N" * 10 + "VVNNVVV" + "N" * 10)[0]
     chip, words = (
         CompiledWearable(CONFIG, SETTINGS),
         np.rint(signal * COUNTS_PER_MV).astype(np.int16),
     )
     chip.play(words)
-    Nrf51(flash, chip).run(1)
-    wanted = model_episodes(Chip(CONFIG, SETTINGS).process(words))
+    Nrf51(flash, chip).run(20)
+    wanted = worn_episodes(words)
     assert logged_episodes(log_of(flash)) == wanted and len(wanted) == 2
     assert chip.counts.violations == 0
 
 
 def test_real_ecg_then_a_power_cycle_within_the_budget(image, flash, log_of, new_chip):
-    first, model, beats = wear(flash, new_chip(), demo_words()[: 290 * SAMPLE_RATE_HZ])
+    words = demo_words()[: 290 * SAMPLE_RATE_HZ]
+    first, model = wear(flash, new_chip(), words)
     log, learned = log_of(flash), StoredBank.from_chip(model.read, model.write, CONFIG)
-    assert logged_episodes(log) == model_episodes(beats) and len(log.episodes) > 5
+    assert logged_episodes(log)[:-1] == worn_episodes(words) and len(log.episodes) > 5
     assert log.bank == learned
 
     second = Nrf51(flash, new_chip())
     second.run(1)
-    assert log_of(flash).records[-1][:2] == (2, Note.STARTED)
+    assert log_of(flash).notes[-1][:2] == (2, Note.STARTED)
     assert Device(second.chip).read_bank() == learned
 
     # The emulator has no more memory than this either, and the stack lies within it.

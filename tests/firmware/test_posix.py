@@ -22,10 +22,11 @@ from beatwarp.sim.wearable.patch import compiled_patch
 from beatwarp.sim.wearable.terminal import Terminal
 from tests.beats import demo_words
 from tests.databases import run
-from tests.firmware.piped import logged_episodes, model_episodes
+from tests.firmware.piped import logged_episodes, model_episodes, worn_episodes
 from tools.verification.stand_in import BEAT_LEVEL, StandIn, StandInModel
 
 CONFIG, SETTINGS = Config(), Settings()
+SAMPLES = 120 * SAMPLE_RATE_HZ
 
 
 @pytest.fixture
@@ -51,9 +52,10 @@ def complaint(process):
 
 def serve_demo(terminal, monitor):
     """Until the monitor has taken the last beat that it was called for."""
-    chip, words = ModelWearable(CONFIG, SETTINGS), demo_words()[: 120 * SAMPLE_RATE_HZ]
+    chip, words = ModelWearable(CONFIG, SETTINGS), demo_words()[:SAMPLES]
     model, registers = Chip(CONFIG, SETTINGS), chip.link.registers
-    beats = np.concatenate([model.process(as_converted(words)), model.flush()])
+    model.process(as_converted(words))
+    model.flush()
     chip.play(words)
 
     def is_over():
@@ -61,14 +63,14 @@ def serve_demo(terminal, monitor):
         return is_played or monitor.poll() is not None
 
     terminal.serve(chip, is_over, speed=200)
-    return chip, model, beats
+    return chip, model, worn_episodes(words)
 
 
 def test_the_monitors_file_gives_the_models_episodes_and_bank(launch, tmp_path):
     flash, out = tmp_path / "flash.bin", tmp_path / "out"
     with Terminal() as terminal:
         monitor = launch(terminal.path, flash)
-        chip, model, beats = serve_demo(terminal, monitor)
+        chip, model, wanted = serve_demo(terminal, monitor)
         assert "Another program" in complaint(launch(terminal.path, tmp_path / "other.bin"))
         monitor.send_signal(signal.SIGINT)
         terminal.serve(chip, lambda: monitor.poll() is not None)
@@ -77,7 +79,8 @@ def test_the_monitors_file_gives_the_models_episodes_and_bank(launch, tmp_path):
     with (out / "episodes.csv").open() as file:
         names = ("kind", "start_sample", "end_sample", "beats")
         rows = [[row[name] for name in names] for row in csv.DictReader(file)]
-    assert rows == [[x.kind.name.lower(), *map(str, x[1:])] for x in model_episodes(beats)] != []
+    assert rows[:-1] == [[x.kind.name.lower(), *map(str, x[1:])] for x in wanted] != []
+    assert rows[-1][0] == "no_signal"
     assert load_bank(out / "bank.json", CONFIG) == StoredBank.from_chip(
         model.read, model.write, CONFIG
     )
@@ -87,9 +90,8 @@ def test_the_monitors_file_gives_the_models_episodes_and_bank(launch, tmp_path):
 def test_an_unplugged_port_keeps_what_was_received(launch, tmp_path):
     with Terminal() as terminal:
         monitor = launch(terminal.path, tmp_path / "flash.bin")
-        chip, _, beats = serve_demo(terminal, monitor)
+        wanted = serve_demo(terminal, monitor)[2]
     assert "unplugged" in complaint(monitor)
-    wanted = model_episodes(beats[: chip.link.registers["queue_first"]])
     assert logged_episodes(read_log(tmp_path / "flash.bin"))[: len(wanted) - 1] == wanted[:-1] != []
 
 

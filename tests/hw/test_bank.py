@@ -15,7 +15,7 @@ from tools.verification.cases import CONFIGS
 
 ADDRESSES = {register.name: register.address for register in CORE_REGISTERS + BANK_REGISTERS}
 EDGES = [0, 1, 5, 255, 256, 1023, 1024, 0x3FFF, 0x4000, 0x7FFF, 0x8000, 0xBFFF, 0xC000, 0xFFFF]
-LATENCY_CYCLES = 5200
+LATENCY_CYCLES = 5230
 """From the first timing word to the end of the event, with a full bank and no wait for the
 scan or the network."""
 

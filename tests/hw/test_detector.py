@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from beatwarp.hw.detector import Detector, detector_program
-from beatwarp.model.contract.config import GAP, Config
+from beatwarp.model.contract.config import GAP, INPUT_MAX, Config
 from beatwarp.model.contract.detector import DOUBTS, Doubt
 from beatwarp.model.contract.timing import flush_samples
 from beatwarp.model.filter import Filter, Filtered
@@ -19,7 +19,7 @@ def filtered(*pieces):
 
 
 def check(signal, least_beats, first_sample=BEFORE_THE_WRAP, **case):
-    case = {"floor": 16, "latency_cycles": 1200, "sample_cycles": 90} | case
+    case = {"floor": 16, "latency_cycles": 1200, "sample_cycles": 110} | case
     run_bench(
         Detector(CONFIG, first_sample=first_sample),
         "detector",
@@ -47,7 +47,7 @@ def test_a_doubt_that_the_chip_would_weigh_wrongly_is_refused(monkeypatch, doubt
 
 
 def test_real_beats_equal_the_model_in_time_across_the_wrap_of_32_bits():
-    check(filtered(demo_words()[6000:10000]), 15, stall=0, latency_cycles=750, sample_cycles=70)
+    check(filtered(demo_words()[6000:10000]), 15, stall=0, latency_cycles=750, sample_cycles=87)
 
 
 @pytest.mark.parametrize("first_sample", [2**15 - 2000, BEFORE_THE_WRAP])
@@ -67,9 +67,9 @@ def test_random_envelopes_equal_the_model(floor):
     ]
     envelope = np.concatenate([*humps, np.zeros(flush_samples(CONFIG))]).astype(np.int16)
     curvature = rng.integers(0, 5, len(envelope)).astype(np.int16) * 4000
-    check(
-        Filtered(envelope, rng.random(len(envelope)) < 0.002, curvature, envelope), 3, floor=floor
-    )
+    shape = (envelope * rng.uniform(-1, 1, len(envelope))).clip(-INPUT_MAX, INPUT_MAX)
+    gap = rng.random(len(envelope)) < 0.002
+    check(Filtered(shape.astype(np.int16), gap, curvature, envelope), 3, floor=floor)
 
 
 @pytest.mark.slow

@@ -13,7 +13,7 @@ from tests.engine_interpreter import interpret
 from tests.random_programs import EDGES, RandomProgram
 from tools.listing import PROGRAMS
 
-WORDS = {"detector": 425, "bank": 756, "link": 493}
+WORDS = {"detector": 540, "bank": 766, "link": 505}
 
 
 def run(program, source, sink, wires=None, registers=None):

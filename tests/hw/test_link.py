@@ -8,12 +8,21 @@ import pytest
 from beatwarp.model.contract import frames
 from beatwarp.model.contract.config import GAP, Config
 from beatwarp.model.contract.frames import Kind
+from beatwarp.model.contract.messages import ATRIAL_SHIFT
 from beatwarp.model.contract.registers import ADDRESS, LINK_BASE, LINK_READABLE, Control
 from beatwarp.model.contract.settings import Settings
+from beatwarp.model.contract.survey import SURVEY_INFO
 from beatwarp.model.framing import decode, encode
 from beatwarp.model.link import Link
 from beatwarp.sim.wearable.compiled import CompiledWearable, Gate
-from tools.verification.stand_in import BEAT_LEVEL, PROMPT_LEVEL, StandIn, StandInModel
+from tools.verification.stand_in import (
+    ATRIAL_BIT,
+    BEAT_LEVEL,
+    PROMPT_LEVEL,
+    SURVEY_LEVEL,
+    StandIn,
+    StandInModel,
+)
 
 
 class Pair:
@@ -62,7 +71,7 @@ def random_request(rng, pair):
                 ADDRESS["session"],
                 payload=[
                     rng.getrandbits(16),
-                    rng.choice([1, 3, 5, 7]),
+                    rng.choice([1, 3, 5, 7, 9, 15]),
                     rng.choice([0, 1, 20, 0x8001]),
                 ],
             ),
@@ -131,6 +140,16 @@ def test_full_queue_is_counted_and_keeps_its_oldest_beats():
             pair.ask(Kind.SAMPLES, payload=[BEAT_LEVEL] * 5)
     _, words = pair.ask(Kind.EVENTS, 4000, 24)
     assert words[3::4] == (0x1000, 0, 0, 0, 0), "only the first after the loss has after_gap"
+
+
+@pytest.mark.parametrize(
+    ("control", "infos"), [(0, (5,)), (Control.EVIDENCE, (SURVEY_INFO, 3 << ATRIAL_SHIFT | 5))]
+)
+def test_surveys_and_atrial_levels_come_only_when_asked_for(control, infos):
+    pair = Pair()
+    pair.ask(Kind.WRITE, ADDRESS["control"], payload=[Control.REPLAY | control])
+    pair.ask(Kind.SAMPLES, payload=[SURVEY_LEVEL, PROMPT_LEVEL, 3 << ATRIAL_BIT | 5])
+    assert pair.ask(Kind.EVENTS, 0, 24)[1][3::4] == infos
 
 
 def test_counters_wrap():

@@ -54,9 +54,9 @@ def test_detector():
     words = np.append(demo_words()[:400], [GAP] * flush_samples(CONFIG)).astype(np.int16)
     check(
         Detector(CONFIG, first_sample=BEFORE_THE_WRAP), "detector",
-        taking("filtered") | stalled("timing"),
+        taking("filtered") | stalled("timing", "surveys"),
         filtered=Chip(CONFIG, Settings()).trace(words).filtered, first_sample=BEFORE_THE_WRAP,
-        least_beats=1, floor=16, latency_cycles=1200, sample_cycles=90,
+        least_beats=1, floor=16, latency_cycles=1200, sample_cycles=110,
     )  # fmt: skip
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from beatwarp.model.contract.messages import Label
 from beatwarp.model.contract.rhythm import Rhythm
-from beatwarp.model.rhythm import Episode, episodes
+from beatwarp.model.rhythm import episodes
 
 
 def of_letters(letters):
@@ -49,15 +49,8 @@ def test_patterns_equal_their_regular_expressions():
         assert [(e.start // 300, e.end // 300 + 1) for e in found if e.kind == kind] == wanted
 
 
-def test_a_pause_is_two_seconds_and_is_not_slow_rhythm():
-    assert of_intervals([300] * 9 + [719] + [300] * 9) == []
-    assert of_intervals([300, 720]) == [Episode(Rhythm.PAUSE, 300, 1020, 2)]
-    assert of_intervals([300] * 9 + [9000] + [300] * 9) == [(Rhythm.PAUSE, 2700, 11700, 2)]
-
-
-def test_a_gap_or_a_q_beat_is_no_pause():
-    assert episodes([(0, Label.N, True), (5000, Label.N, True)]) == []
-    assert episodes([(0, Label.N, True), (900, Label.Q, False), (1800, Label.N, False)]) == []
+def test_a_pause_is_not_slow_rhythm():
+    assert of_intervals([300] * 9 + [9000] + [300] * 9) == []
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ def failure(record, out):
 
 def test_equal_records_give_a_table_and_a_junit_file(record, tmp_path, capsys):
     regress.main([record, record, "--out", str(tmp_path), "--jobs", "1"])
-    beats = len(stream(WORDS, chip.Chip(Config(), Settings())))
+    beats = len(stream(WORDS, chip.Chip(Config(), Settings()))[0])
     total = capsys.readouterr().out.split("| all | ")[1].split(" | ")
     assert total[:2] == ["6,000", str(2 * beats)] and "equal" in total[-1]
     suite = ElementTree.parse(tmp_path / "records.xml").getroot()

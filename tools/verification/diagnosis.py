@@ -18,6 +18,7 @@ from beatwarp.model.chip import Chip
 from beatwarp.model.contract.bank import template_fraction_bits
 from beatwarp.model.contract.config import INPUT_BITS, Config
 from beatwarp.model.contract.settings import Settings
+from beatwarp.model.contract.survey import SURVEY_INFO, SURVEY_MASK
 from beatwarp.model.nearest import nearest
 from beatwarp.sim.chip.probed import PROBES, ProbedChip
 from beatwarp.sim.packing import candidate_words, filtered_words, pack
@@ -80,7 +81,9 @@ class _Expected:
             add("network.scores", self._bank.scores[0], 16)
             learns = not event["stray"] and not beat["is_prompt"]
             add("bank.loads", self._load(event["slot"]) if learns else [])
-        add("bank.events", stages.entries.ravel())
+        is_survey = stages.entries[:, -1] & SURVEY_MASK == SURVEY_INFO
+        add("detector.surveys", stages.entries[is_survey].ravel())
+        add("bank.events", stages.entries[~is_survey].ravel())
         return streams
 
     def _scan(self, beat: NDArray[np.int16], radii: NDArray[np.int16]) -> tuple[list[int], int]:

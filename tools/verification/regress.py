@@ -52,7 +52,7 @@ def check(record: str, out: Path) -> Result:
     seed = 1 + zlib.crc32(record.encode()) % 10_000
     with SimulatedChip(config, settings, seed=seed) as chip:
         try:
-            beats, mismatch = len(stream(words, Chip(config, settings), chip)), ""
+            beats, mismatch = len(stream(words, Chip(config, settings), chip)[0]), ""
         except BeatwarpError as error:
             waveform = out / f"{'-'.join(Path(record).parts[-2:])}.vcd"
             flushed = np.append(words, np.full(flush_samples(config), GAP, np.int16))

@@ -11,11 +11,16 @@ from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 from numpy.typing import NDArray
 
-from beatwarp.model.contract.messages import PROMPT_INFO, events_from_words
+from beatwarp.model.contract.messages import ATRIAL_SHIFT, NO_BEAT, PROMPT_INFO, events_from_words
+from beatwarp.model.contract.survey import SURVEY_INFO
 
 BEAT_LEVEL = 1024
 PROMPT_LEVEL = 1000
 """This sample plus a label gives a prompt with that label."""
+SURVEY_LEVEL = 999
+"""This sample gives a survey."""
+ATRIAL_BIT = 11
+"""This bit of a beat's sample and the next are its atrial level."""
 WORDS = 128
 BUSY_CYCLES = 3000
 """Before an event with bit 0 set in its sample: longer than a byte takes."""
@@ -28,14 +33,18 @@ class StandInModel:
 
     def entries(self, words: NDArray[np.int16], prompts: bool = True) -> NDArray[np.uint16]:
         is_prompt = words >> 2 == PROMPT_LEVEL >> 2
-        (where,) = np.nonzero((words >= BEAT_LEVEL) | (is_prompt & prompts))
+        is_survey = words == SURVEY_LEVEL
+        (where,) = np.nonzero((words >= BEAT_LEVEL) | (is_prompt & prompts) | is_survey)
         times, values = where + self.time, words[where].astype(np.int64)
         self.time += len(words)
-        info = np.where(is_prompt[where], PROMPT_INFO | (values & 3) << 8, values & 0x3FF)
+        info = values & 0x3FF | (values >> ATRIAL_BIT & 3) << ATRIAL_SHIFT
+        info = np.where(is_prompt[where], PROMPT_INFO | (values & 3) << 8, info)
+        info[is_survey[where]] = SURVEY_INFO
         return np.stack([times, times >> 16, values, info], 1).astype(np.uint16)
 
     def process(self, words: NDArray[np.int16]) -> NDArray[np.void]:
-        return events_from_words(self.entries(words, prompts=False))
+        entries = self.entries(words)
+        return events_from_words(entries[entries[:, -1] < NO_BEAT])
 
     def read(self, address: int) -> int:
         return self.words.get(address % WORDS, 0)
@@ -71,11 +80,15 @@ class StandIn(wiring.Component):
                 m.d.comb += self.idle.eq(~self.samples.valid & ~self.commands.valid)
                 with m.If(self.samples.valid):
                     m.d.sync += [time.eq(time + 1), event.eq(Cat(time, sample, sample[:10]))]
+                    m.d.sync += event[48 + ATRIAL_SHIFT :].eq(sample[ATRIAL_BIT:][:2])
                     m.d.sync += wait.eq(BUSY_CYCLES * sample[0])
                     with m.If(sample >= BEAT_LEVEL):
                         m.next = "think"
                     with m.If(sample >> 2 == PROMPT_LEVEL >> 2):
                         m.d.sync += event[48:].eq(PROMPT_INFO | sample[:2] << 8)
+                        m.next = "think"
+                    with m.If(sample == SURVEY_LEVEL):
+                        m.d.sync += event[48:].eq(SURVEY_INFO)
                         m.next = "think"
                 with m.If(self.commands.valid):
                     m.d.sync += address.eq(command)

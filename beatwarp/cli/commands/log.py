@@ -24,6 +24,8 @@ def command(flash: Flash, out: Out = DEFAULT_OUT) -> None:
     summary = write_log(log, out)
     counts = ", ".join(f"{kind} {count:,}" for kind, count in summary["episodes"].items())
     say(f"Sessions: {summary['sessions']:,}. Episodes: {counts}.")
+    if log.unfinished:
+        say(f"Episodes that had not ended, and may have lasted longer: {len(log.unfinished):,}.")
     if log.missing_pages:
         say(f"Pages that made room for newer ones, or are damaged: {log.missing_pages:,}.")
     if log.unreadable:

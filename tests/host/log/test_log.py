@@ -46,6 +46,19 @@ def test_pages_are_read_in_their_order_and_losses_are_told(tmp_path, capsys):
     assert "are damaged: 2." in said and "or damaged: 1." in said and "no bank" in said
 
 
+def test_an_open_episode_counts_once_and_pages_of_both_versions_are_read(tmp_path, capsys):
+    def vf(start, length, is_open):
+        return sealed(8 << 16 | 0x80 * is_open | 7, start, length, 0, 0)
+
+    records = vf(100, 5, True), vf(100, 10, True), vf(100, 12, False), vf(900, 5, True)
+    (tmp_path / "flash").write_bytes(page(1, PAUSE) + page(2, *records, vf(900, 11, 1), version=2))
+    log = read_log(tmp_path / "flash")
+    assert [x[1:4] for x in log.episodes[1:]] == [(7, 100, 112), (7, 900, 911)]
+    assert log.unfinished == (log.episodes[-1],) and log.episodes[0].kind == 0
+    assert run("log", tmp_path / "flash", "--out", tmp_path) == 0
+    assert "may have lasted longer: 1." in capsys.readouterr().out
+
+
 @pytest.mark.parametrize("place", [None, 8, 16, 60, 63, 100])
 def test_the_newest_sound_bank_is_taken(tmp_path, place):
     image = bytearray(bank(2, 0xFFFE_FFFE) + bank(1, 0x0005_0005))
@@ -64,7 +77,7 @@ def test_the_newest_sound_bank_is_taken(tmp_path, place):
         (b"\xff" * 4096, "holds no beatwarp log"),
         (b":020000040000FA\n" * 100, "binary copy"),
         (page(1, PAUSE)[:500], "middle of a page"),
-        (page(1, PAUSE, version=2), "upgrade beatwarp"),
+        (page(1, PAUSE, version=3), "upgrade beatwarp"),
     ],
     ids=range(6),
 )

@@ -79,9 +79,9 @@ def test_run_writes_each_finding_in_every_file(tmp_path):
     ecg = draw("N" * 60 + "F" * 80 + "N" * 60, np.r_[[0.85] * 60, uneven, [0.85] * 60])[0]
     np.save(tmp_path / "r.npy", np.concatenate([ecg, flutter(20), BEATING, LOST["gap"], BEATING]))
     assert run("run", tmp_path / "r.npy", "--fs", FS, "--start", 10, "--out", tmp_path) == 0
-    episodes, beats = (
+    episodes, live, beats = (
         list(csv.DictReader((tmp_path / name).read_text().splitlines()))
-        for name in ("episodes.csv", "beats.csv")
+        for name in ("episodes.csv", "live_episodes.csv", "beats.csv")
     )
     assert ",".join(episodes[0]) == "session,kind,start_sample,end_sample,start_s,duration_s,beats"
     af, vf, lost = episodes = [x for x in episodes if x["kind"] in ("af", "vf", "no_signal")]
@@ -89,6 +89,9 @@ def test_run_writes_each_finding_in_every_file(tmp_path):
     ecg_s = len(ecg) / FS
     wanted = [51.5, uneven.sum(), ecg_s, 20, ecg_s + 20 + len(BEATING) / FS, 12]
     assert times == pytest.approx(wanted, abs=7)
+    live = [x for x in live if x["kind"] in ("af", "vf", "no_signal")]
+    assert [(list(x), x["kind"]) for x in live] == [(list(x), x["kind"]) for x in episodes]
+    assert [float(x["start_s"]) for x in live] == pytest.approx(wanted[::2], abs=20)
 
     labels = {kind: [x["label"] for x in beats if x["rhythm"] == kind] for kind in ("af", "vf")}
     assert labels == {"af": ["N"] * int(af["beats"]), "vf": ["Q"] * int(vf["beats"])}
