@@ -77,7 +77,8 @@ def test_from_power_up_the_pins_give_the_models_events(netlist, seconds):
 
 @pytest.mark.slow
 def test_so_they_do_with_every_pe_and_pass_and_a_wide_band(netlist):
-    words = demo_words()[15_000:][: 30 * SAMPLE_RATE_HZ]
+    words = demo_words()[15_000:][: 30 * SAMPLE_RATE_HZ].copy()
+    words[0] = GAP  # the leads have been off until now
     settings = Settings(w_min=0, w_max=15, family_threshold=0.01, noise_threshold=256)
     device = powered_up(netlist, words[:0])
     device.reset(Control.REPLAY, settings)
