@@ -13,7 +13,7 @@ from beatwarp.model.contract import rhythm as limits
 from beatwarp.model.contract.config import COUNTS_PER_MV, SAMPLE_RATE_HZ
 from beatwarp.recordings import ChipSignal
 from beatwarp.report.ecg import pack_ecg, spread
-from beatwarp.report.findings import findings
+from beatwarp.report.findings import Finding, findings
 from beatwarp.report.gallery import pack_gallery
 from beatwarp.report.matches import pack_matches
 from beatwarp.report.packing import Packed, pack
@@ -46,6 +46,7 @@ def content(
     strips = np.array([finding.start for finding in found], int)
     strip_edges = np.add.outer(strips, [-STRIP_REACH_SAMPLES, STRIP_REACH_SAMPLES]).ravel()
     strip_beats = np.searchsorted(samples, strips).clip(max=len(samples) - 1)
+    # In order of their claim to a place in the file.
     notable = [
         *strip_beats[strip_beats >= 0],
         *gallery["typical"],
@@ -73,21 +74,18 @@ def content(
         "noise": pack(_noise(analysis, screening) / recording.fs, 1e-4),
         "beats": _beats(analysis, screening, rhythm),
         "rhythm": _rhythm(rhythm, starts.tolist(), signal),
-        "findings": {
-            kind: {
-                "kind": kind,
-                "start": signal.time_s(start),
-                "end": signal.time_s(end),
-                "beats": beats,
-            }
-            for kind, start, end, beats in found
-        },
+        "findings": {finding.kind: _finding(finding, signal) for finding in found},
         "strip_reach_s": STRIP_REACH_SAMPLES / signal.hz,
         "gallery": gallery,
         "matches": pack_matches(analysis, notable),
         "screening": _screening(screening),
         "waves": _waves(waves, analysis) if waves else None,
     }
+
+
+def _finding(finding: Finding, signal: ChipSignal) -> dict[str, Any]:
+    start_s, end_s = signal.time_s([finding.start, finding.end])
+    return finding._asdict() | {"start": start_s, "end": end_s}
 
 
 def _noise(analysis: "Analysis", screening: Screening) -> Spans:

@@ -40,9 +40,8 @@ def pack_matches(analysis: "Analysis", wanted: Sequence[int]) -> dict[str, Any]:
     most = KEPT_SAMPLES // config.beat_samples
     kept = offered[_choose(analysis.beats.label[seen[offered]], first_kept, most)]
     matches = [m for part in parts for m in _replay(checkpoints[part], kept[part_of[kept] == part])]
-    query, entropy, radii, nearest, dominant = np.reshape(
-        matches, (-1, 5, config.beat_samples)
-    ).swapaxes(0, 1)
+    rows = np.reshape(matches, (-1, 5, config.beat_samples))
+    query, entropy, radii, nearest, dominant = rows.swapaxes(0, 1)
     return {
         "length": config.beat_samples,
         "before": config.before_samples,

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from beatwarp.analysis import analyse_recording, write_results
 from beatwarp.recordings import open_recording
 from beatwarp.waves import measure, measuring
+from tests.databases import run
 from tests.recordings import FS, ecg, write_wfdb
 from tools.browser import settle
 
@@ -122,3 +123,12 @@ def test_it_prints_at_true_scale(page, paper):
     width_mm = page.locator("#strips canvas").first.bounding_box()["width"] * 25.4 / 96
     assert width_mm == pytest.approx(740 / page.evaluate("PX_PER_MM"), abs=0.1)
     expect(page.locator("#viewer")).to_be_hidden()
+
+
+def test_a_terminal_is_shown_every_phase_of_a_run(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("beatwarp.analysis.backends.CHUNK_SAMPLES", 1000)
+    assert run("run", "--seconds", 10, "--out", tmp_path) == 0
+    phases = "Reading.*Finding beats.*second look.*noise.*QT.*episodes.*tables.*report"
+    assert re.search(phases, capsys.readouterr().err, re.DOTALL)
