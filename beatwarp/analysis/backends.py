@@ -12,6 +12,8 @@ from beatwarp.errors import BeatwarpError
 from beatwarp.model.chip import CHUNK_SAMPLES, Chip, Evidence, chunks, joined
 from beatwarp.model.contract.messages import EVENT
 
+_MOST_CHECKPOINTS = 256
+
 
 class Backend(Protocol):
     """Another chip than the model, fresh from reset: the compiled RTL, or a board."""
@@ -40,9 +42,10 @@ def stream(
     """
     size = backend.chunk_samples if backend else CHUNK_SAMPLES
     parts, prompts, beats, done = [], [], 0, 0
+    spacing = max(CHUNK_SAMPLES, len(words) / _MOST_CHECKPOINTS)
     for chunk in chunks(words, model.config, size):
         if checkpoints is not None:
-            if not checkpoints or len(checkpoints) * CHUNK_SAMPLES <= done < len(words):
+            if not checkpoints or len(checkpoints) * spacing <= done < len(words):
                 checkpoints.append(Checkpoint(_copy(model), beats, []))
             checkpoints[-1].chunks.append(chunk)
         stages = model.trace(chunk, prompt)

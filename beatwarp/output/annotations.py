@@ -34,15 +34,17 @@ def write_annotations(
     ``aux`` is a text for each mark (such as the rhythm ``(AFIB``), ``numbers`` its ``num`` field,
     from -128 to 127.
     """
-    times = np.asarray(samples, np.int64).tolist()
-    texts = [""] * len(times) if aux is None else aux
+    times, symbols = np.asarray(samples, np.int64), list(symbols)
+    texts = [""] * len(times) if aux is None else list(aux)
     nums = [0] * len(times) if numbers is None else np.asarray(numbers).tolist()
+    if not len(times) == len(symbols) == len(texts) == len(nums):
+        raise ValueError("samples, symbols, aux and numbers differ in length")
     data = bytearray(_word(_CODES['"'], 0) + _text(f"## time resolution: {fs:.12g}"))
     # A step back, then an empty mark, ends the definitions at time 0.
     data += _skip(-1) + _word(0, 1)
     now = number_before = 0
-    marks = sorted(zip(times, symbols, texts, nums, strict=True), key=lambda mark: mark[0])
-    for time, symbol, text, number in marks:
+    for mark in np.argsort(times, kind="stable"):
+        time, symbol, text, number = int(times[mark]), symbols[mark], texts[mark], nums[mark]
         step, now = time - now, time
         while not 0 <= step <= _SHORT_MAX:
             data += _skip(min(step, _SKIP_MAX))

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 KEPT_SAMPLES = 3000 * 96
 """Of all kept beats together."""
 REPLAYED_PARTS = 16
-"""Of the stretches between checkpoints, which last six minutes each."""
+"""Of the stretches between checkpoints, which last six minutes each in a day's recording."""
 
 
 def pack_matches(analysis: "Analysis", wanted: Sequence[int]) -> dict[str, Any]:

@@ -47,15 +47,20 @@ def write_report(
     data = content(analysis, screening, rhythm, waves, notes)
     script = '"use strict";\n' + "\n".join(_source(f"{name}.js") for name in _SCRIPTS.split())
     style = "".join(_source(f"{name}.css") for name in ("layout", "controls", "print"))
-    page = Template(_source("report.html")).substitute(
-        title=html.escape(analysis.recording.name),
-        policy=f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}",
-        style=style,
-        script=script,
+    fields = {
+        "title": html.escape(analysis.recording.name),
+        "policy": f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}",
+        "style": style,
+        "script": script,
+    }
+    head, tail = (Template(x).substitute(fields) for x in _source("report.html").split("$data"))
+    # The data is most of the page, and is written in pieces to spare copies of it.
+    pieces = json.JSONEncoder(separators=(",", ":")).iterencode(plain(data))
+    with open(path, "w", encoding="utf-8", errors="replace", newline="") as file:
+        file.write(head)
         # With no "<" in it, no name can end the element that holds the data.
-        data=json.dumps(plain(data), separators=(",", ":")).replace("<", "\\u003c"),
-    )
-    Path(path).write_bytes(page.encode(errors="replace"))
+        file.writelines(piece.replace("<", "\\u003c") for piece in pieces)
+        file.write(tail)
 
 
 def _source(name: str) -> str:

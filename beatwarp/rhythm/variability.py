@@ -58,12 +58,13 @@ def _band_powers(time_s: Seconds, nn_ms: NDArray[np.float64]) -> dict[str, float
         covered, make_interp_spline(time_s, nn_ms)(grid), np.interp(grid, time_s, nn_ms)
     )
     windows, shares = (sliding_window_view(x, length)[:: length // 2] for x in (curve, covered))
-    windows = windows[shares.mean(axis=1) >= _LEAST_COVERED]
-    if not len(windows):
+    filled = [windows[at] for at in np.flatnonzero(shares.mean(axis=1) >= _LEAST_COVERED)]
+    if not filled:
         return {}
     taper, hz = np.hanning(length), np.fft.rfftfreq(length, 1 / _GRID_HZ)
-    spectra = np.fft.rfft((windows - windows.mean(axis=1, keepdims=True)) * taper)
-    power = 2 * np.mean(np.abs(spectra) ** 2, axis=0) / (length * np.sum(taper**2))
+    # One at a time, for a week has thousands.
+    squares = (np.abs(np.fft.rfft((window - window.mean()) * taper)) ** 2 for window in filled)
+    power = 2 * sum(squares, np.zeros(len(hz))) / (len(filled) * length * np.sum(taper**2))
     bands = {
         name: power[(hz >= low) & (hz < high)].sum() for name, (low, high) in _BANDS_HZ.items()
     }
