@@ -47,16 +47,15 @@ def _band_powers(time_s: Seconds, nn_ms: NDArray[np.float64]) -> dict[str, float
     """Welch's method, over the windows that normal intervals nearly fill."""
     from scipy.interpolate import make_interp_spline  # slow to import, and `analyse` needs none
 
+    spline = make_interp_spline(time_s, nn_ms)
     grid = np.arange(time_s[0], time_s[-1], 1 / _GRID_HZ)
     length = min(len(grid), _WINDOW_S * _GRID_HZ)
     if length < _SHORTEST_WINDOW_S * _GRID_HZ:
         return {}
-    following = np.searchsorted(time_s, grid)
-    covered = time_s[following] - grid <= nn_ms[following] / 1000
+    covered = (time_s - nn_ms / 1000)[np.searchsorted(time_s, grid)] <= grid
+    curve = spline(grid)
     # A spline would swing wide across a hole, so a line bridges it.
-    curve = np.where(
-        covered, make_interp_spline(time_s, nn_ms)(grid), np.interp(grid, time_s, nn_ms)
-    )
+    curve[~covered] = np.interp(grid[~covered], time_s, nn_ms)
     windows, shares = (sliding_window_view(x, length)[:: length // 2] for x in (curve, covered))
     filled = [windows[at] for at in np.flatnonzero(shares.mean(axis=1) >= _LEAST_COVERED)]
     if not filled:
