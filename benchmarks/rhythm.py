@@ -108,8 +108,8 @@ def print_live(records: Sequence[AnnotatedRecord]) -> None:
         for record in records if db is None else (with_noise(x, db, scored=True) for x in records):
             found, whole = live(record.recording), as_spans([0, record.recording.samples])
             for kind, score in ((Rhythm.AF, score_af), (Rhythm.VF, score_vf)):
-                for name, result in score(record.reference, spans_of(found, kind), whole).items():
-                    totals[name] += result
+                for what, result in score(record.reference, spans_of(found, kind), whole).items():
+                    totals[what] += result
         figures = totals["af_seconds"], totals["af_episodes"], totals["vf_episodes"].false
         rows.append(("Clean" if db is None else f"{db} dB", *figures))
     print_table(("DS2, live", "AF, time", "AF, episodes", "False VF"), rows)

@@ -100,9 +100,8 @@ class Queue:
         s, p = self._s, self._s.p
         p.set(s.samples, self.sample)
         with p.If(s["control"] & Control.RAW != 0):
-            for word, value in zip(
-                self._entry, (s["time_low"], s["time_high"], self.sample, RAW_INFO), strict=True
-            ):
+            values: list[Value | int] = [s["time_low"], s["time_high"], self.sample, RAW_INFO]
+            for word, value in zip(self._entry, values, strict=True):
                 p.set(word, value)
             self._push_extra()
         p.add(s["time_low"])
