@@ -60,7 +60,7 @@ def measure_sample(analysis: Analysis) -> Waves:
     beats = Beats({name: column[chosen] for name, column in analysis.beats.items()})
     beats.label[~is_inner] = "Q"
     waves = _measure(replace(analysis, beats=beats, events=analysis.events[chosen]), None)
-    rows = {name: getattr(waves, name)[is_inner] for name in ("sample", *_ABSENT)}
+    rows: dict[str, Any] = {name: getattr(waves, name)[is_inner] for name in ("sample", *_ABSENT)}
     rows["rr_ms"][::SAMPLE_RUN_BEATS] = np.nan  # the beat before has no row
     return replace(waves, **rows)
 
