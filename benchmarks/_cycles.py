@@ -20,12 +20,12 @@ from beatwarp.sim.chip import SimulatedChip
 def scan_cycles(
     words: NDArray[np.int16], config: Config, settings: Settings, *, preloaded: bool = True
 ) -> list[int]:
-    """The model's cycles for each scan of a full bank, while the bank goes on learning.
+    """The model's cycles for each scan of a full bank, prompts included, while it goes on learning.
 
     It starts as ``full_bank``, or without ``preloaded`` empty.
     """
     flushed = np.append(words, np.full(flush_samples(config), GAP, np.int16))
-    stages, bank, cycles = Chip(config, settings).trace(flushed), Bank(config, settings), []
+    stages, bank, cycles = Chip(config, settings).trace(flushed, True), Bank(config, settings), []
     for address, value in full_bank(words, config).writes() if preloaded else ():
         bank.write(address, value)
     inputs: list[Any] = [stages.detections, stages.beats, stages.amplitudes, stages.radii]

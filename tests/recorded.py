@@ -1,6 +1,6 @@
 """Area and cycles as last recorded. A change that passes one must say why, and move it."""
 
-ICEBREAKER_LOGIC_CELLS = 4140
+ICEBREAKER_LOGIC_CELLS = 4260
 ARRAY_LOGIC_CELLS = 890
-MEAN_SCAN_CYCLES = 3580
-WORST_LATENCY_CYCLES = 7170
+MEAN_SCAN_CYCLES = 2650
+WORST_LATENCY_CYCLES = 7110

@@ -16,7 +16,7 @@ from beatwarp.model.chip import Chip
 from beatwarp.recordings import open_recording
 from tests.databases import run
 
-COLUMNS = ["sample", "time_s", "live_label", "label", "family", "distance", "rhythm"]
+COLUMNS = ["sample", "time_s", "live_label", "label", "family", "distance", "found_by", "rhythm"]
 
 
 def test_run_writes_the_beats_that_analyse_gives(tmp_path):

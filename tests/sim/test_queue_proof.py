@@ -17,7 +17,7 @@ SLOW = ("feed", "offer", "put_entries")
 FAULTS = [
     ("take_event", "lost beat", Queue._write_take_event, "== QUEUE_ENTRIES", "< 0"),
     ("take_event", "ring is sound", Queue._write_following, "QUEUE_WORDS - len(_ENTRY)", "0"),
-    ("feed", "count follows", Queue._write_feed, ">= RAW_ENTRIES", "> RAW_ENTRIES"),
+    ("feed", "count follows", Queue._write_push_extra, ">= RAW_ENTRIES", "> RAW_ENTRIES"),
     ("offer", "count follows", Queue.offer, "self._offered)", "self._offered + 1)"),
     ("put_entries", "are the oldest", Queue.put_entries, "self._step(place)", "pass"),
 ]

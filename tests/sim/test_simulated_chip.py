@@ -20,7 +20,7 @@ SAMPLE_PERIOD = CLOCK_HZ // SAMPLE_RATE_HZ
 def through_rtl(words, config, settings, seed=1):
     """`stream` raises at the first event that differs from the model's."""
     with SimulatedChip(config, settings, seed=seed) as chip:
-        return stream(words, Chip(config, settings), chip), chip.figures()
+        return stream(words, Chip(config, settings), chip)[0], chip.figures()
 
 
 def test_the_demo_gives_the_models_events(tmp_path):

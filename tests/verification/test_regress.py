@@ -80,7 +80,9 @@ def test_a_difference_is_traced_to_its_word(tmp_path, monkeypatch):
     found = diagnose(WORDS, Config(), Settings(), tmp_path / "wave.vcd")
     assert (found.probe, found.word, found.wanted - found.found) == ("band.radii", 40, 1)
     before, with_it = (WORDS[: found.sample + x] for x in (0, 1))
-    assert [len(chip.Chip(Config(), Settings()).process(x)) for x in (before, with_it)] == [0, 1]
+    assert [
+        len(chip.Chip(Config(), Settings()).trace(x, True).events) for x in (before, with_it)
+    ] == [0, 1]
 
 
 @pytest.mark.slow

@@ -17,12 +17,14 @@ from beatwarp.hw.detector import Detector
 from beatwarp.hw.entropy import Entropy
 from beatwarp.hw.filter import Filter
 from beatwarp.hw.nearest import Nearest
+from beatwarp.hw.network import Network
 from beatwarp.hw.normaliser import Normaliser
 from beatwarp.hw.verilog import to_rtlil
 from beatwarp.hw.wearable import Wearable
 from beatwarp.hw.window import Window
 from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
+from beatwarp.model.network import fitted
 from beatwarp.sim import bench
 from beatwarp.sim.wearable import compiled
 from tools.verification.cases import BEFORE_THE_WRAP, CONFIGS
@@ -39,6 +41,7 @@ DESIGNS: dict[str, Callable[[], Any]] = {
     "nearest": lambda: Nearest(Config()),
     # The same program as in the chip, but for its constants. A small bank fills in a few beats.
     "bank": lambda: Bank(CONFIGS["small"], Settings()),
+    "network": lambda: Network(fitted()),
     "uart": lambda: Wearable(Config(), Settings(), core=StandIn()),
     "spi": lambda: Wearable(Config(), Settings(), core=StandIn(), spi=True),
 }

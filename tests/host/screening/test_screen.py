@@ -1,5 +1,5 @@
 import tracemalloc
-from types import SimpleNamespace
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -121,9 +121,8 @@ def test_memory_grows_with_the_beats_and_not_with_their_samples(demo):
     events = np.tile(short.events, copies)
     events["sample"] += np.repeat(np.arange(copies) * len(words), len(short.events))
     signal = type(short.signal)(**vars(short.signal) | {"words": np.tile(words, copies)})
-    six_hours = SimpleNamespace(
-        signal=signal, events=events, beats=events.view(np.recarray), config=short.config
-    )
+    beats = type(short.beats)({name: np.tile(x, copies) for name, x in short.beats.items()})
+    six_hours = replace(short, signal=signal, events=events, beats=beats)
     screen(short)
     tracemalloc.start()
     screen(six_hours)
