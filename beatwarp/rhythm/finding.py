@@ -13,6 +13,9 @@ from beatwarp.rhythm.atrial import Signal, beats_in_af
 from beatwarp.rhythm.silence import silences
 from beatwarp.rhythm.ventricular import ventricular_fibrillation
 
+_MOST_S = 0.15
+"""The second look has learnt to give no S in AF. Where it gives more than this share, the rhythm is
+frequent ectopy. On training scenes that drops half of the false AF, and 1% of the true."""
 _FEWEST_LEFT = 3
 """What lost signal leaves of an episode of AF must hold so many beats."""
 
@@ -23,7 +26,7 @@ def find_rhythms(
     labels: NDArray[np.uint8],
     after_gap: NDArray[np.bool_],
 ) -> Rhythms:
-    """``centres`` are the beats' indices in ``words``, rising. Of their labels, V and Q matter."""
+    """``centres`` are the beats' indices in ``words``, rising."""
     vf = ventricular_fibrillation(words)
     in_vf = inside(vf, centres)
     labels = np.where(in_vf, Label.Q, labels)
@@ -35,6 +38,10 @@ def find_rhythms(
     af_beats = beats_in_af(rr_s, Signal(words, centres, labels))
     af = without(_around(af_beats, centres, len(words)), unread)
     af = af[lengths(np.searchsorted(centres, af)) >= _FEWEST_LEFT]
+    s_beats, beats = (
+        lengths(np.searchsorted(x, af)) for x in (centres[labels == Label.S], centres)
+    )
+    af = af[s_beats <= _MOST_S * beats]
     return Rhythms(af, vf, pause, no_signal)
 
 
