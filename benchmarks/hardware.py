@@ -60,7 +60,7 @@ def boards() -> None:
 def stages() -> None:
     parts = Core(Config(), Settings()).stages
     parts |= parts.pop("matcher").stages
-    order = (
+    order = [
         "filter",
         "detector",
         "window",
@@ -70,7 +70,8 @@ def stages() -> None:
         "array",
         "nearest",
         "bank",
-    )
+        "network",
+    ]
     layouts = {name: on_up5k(parts[name]).used for name in order}
     print_table(["Stage", *HEADINGS], ([name, *map(x.get, KINDS)] for name, x in layouts.items()))
 

@@ -150,8 +150,12 @@ def _progress_bar() -> Iterator[Callable[[str, float | None], None]]:
 
 
 def _findings(summary: dict[str, Any]) -> Iterator[str]:
-    counts = ", ".join(f"{count:,} {label}" for label, count in summary["labels"].items())
-    yield f"{summary['beats']:,} beats in {summary['families']:,} families: {counts}."
+    rejected, missed = summary["found_by"]["chip"], summary["found_by"]["host"]
+    labels = summary["labels"] | {"Q": summary["labels"]["Q"] - rejected}
+    counts = ", ".join(f"{count:,} {label}" for label, count in labels.items())
+    yield f"{summary['beats'] - rejected:,} beats in {summary['families']:,} families: {counts}."
+    if rejected or missed:
+        yield f"The second look rejected {rejected:,} of the chip's beats, and added {missed:,}."
     if count := summary["episodes"]["af"]:
         burden = summary["af_burden"]
         yield f"Episodes of atrial fibrillation: {count:,}, in {burden:.1%} of the time."
