@@ -66,10 +66,12 @@ def scan(
             above[c] = far
         above, row, filled = row, above, (first + up, stop + up)
     sums = above[n * slots :]
-    if row_minima is not None:
-        for slot in range(slots):
+    distances = np.empty(slots, np.int32)
+    for slot in range(slots):  # np.where would take seconds longer to compile
+        distances[slot] = distance_max if sums[slot] + step >= far else sums[slot]
+        if row_minima is not None:
             row_minima[n, slot] = sums[slot]
-    return np.where(sums + step >= far, np.int32(distance_max), sums)
+    return distances
 
 
 def band_cells(radii: NDArray[np.int16]) -> int:

@@ -143,7 +143,7 @@ def _run(memory: tuple, inputs: tuple, scales: tuple, outputs: tuple) -> None:
         _measure_setting(state, timing, beat[Field.SIZE] - dominant[Field.SIZE], features)
 
         query = beats[i].reshape(n, 1)
-        distances = scan(query, radii[i], loaded, state["step_penalty"], distance_max)
+        distances = scan(query, radii[i], loaded, np.int64(state["step_penalty"]), distance_max)
         slot, distance, watched = nearest(distances, state["used"], state["dominant"], distance_max)
         features["dominant_distance"] = label.log_distance(watched * has_dominant, layout)
         features["nearest_distance"] = label.log_distance(distance * has_dominant, layout)

@@ -93,7 +93,9 @@ def _fine(grid: Grid, windows: Floats, start: Floats) -> tuple[Floats, Floats, F
     errors = np.empty(LENGTH)
     for beat, window in enumerate(windows):
         points = found[beat]
-        points[:COLUMNS] = start[beat]
+        # Assigning an array to a slice would take seconds longer to compile, hence these loops.
+        for column in range(COLUMNS):
+            points[column] = start[beat, column]
         _keep_order(grid.columns, points)
         for number in range(ROUNDS):
             matrix, pull, noise = _linearise(grid, window, points, errors)
@@ -108,7 +110,8 @@ def _fine(grid: Grid, windows: Floats, start: Floats) -> tuple[Floats, Floats, F
             _factorise(matrix, first)
             _solve(matrix, pull, first)
             largest = np.abs(pull[:COLUMNS]).max() if number else 1.0
-            points[first:] += pull[first:] / max(1.0, largest / 3)
+            for row in range(first, SIZE):
+                points[row] += pull[row] / max(1.0, largest / 3)
             _keep_order(grid.columns, points)
             if not largest > SETTLED:
                 break
@@ -117,9 +120,9 @@ def _fine(grid: Grid, windows: Floats, start: Floats) -> tuple[Floats, Floats, F
             pull[column] = 1
             _solve(matrix, pull, 0)
             uncertainties[beat, column] = np.sqrt(pull[column] * noise * grid.alike_steps)
-        misfits[beat, 0] = _misfit(grid, points, errors, AT_P_ONSET, AT_P_END)
-        misfits[beat, 1] = _misfit(grid, points, errors, AT_QRS_ONSET, AT_QRS_END)
-        misfits[beat, 2] = _misfit(grid, points, errors, AT_ST, COLUMNS - 1)
+        spans = (AT_P_ONSET, AT_P_END), (AT_QRS_ONSET, AT_QRS_END), (AT_ST, COLUMNS - 1)
+        for wave, (onset, end) in enumerate(spans):
+            misfits[beat, wave] = _misfit(grid, points, errors, onset, end)
     return found[:, :COLUMNS], 1 + found[:, COLUMNS : 2 * COLUMNS], uncertainties, misfits
 
 
