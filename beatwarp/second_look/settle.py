@@ -31,6 +31,8 @@ _LEAST_SCORE = -0.3
 """F1 is highest if a label is given at a chance of somewhat under a half."""
 _LEAST_CHANCE_OF_N = 0.4
 """A beat that is neither V nor S, and not even so likely to be N, cannot be judged."""
+_HALF_QRS = 18
+"""In samples. A peak nearer to an end of the signal is cut short: the host adds no beat there."""
 _DILUTION = 1.0
 """A V beat can look normal in one lead, so a mean over many leads is raised by up to this."""
 
@@ -77,7 +79,8 @@ def second_look(
         seen = sightings(events, words, networks.finder)
         scores, groups, centres = _judge(seen, words, examples, other_leads, networks)
 
-    kept = scores[:, NOISE] < 0
+    is_whole = (seen.times >= _HALF_QRS) & (seen.times < len(words) - _HALF_QRS)
+    kept = (scores[:, NOISE] < 0) & (is_whole | (seen.event != UNSEEN))
     event = seen.event[kept]
     samples = np.rint(seen.times[kept]).astype(np.int64).clip(0, len(words) - 1)
     samples[event != UNSEEN] = events["sample"][event[event != UNSEEN]]
