@@ -28,7 +28,9 @@ def test_run_writes_the_beats_that_analyse_gives(tmp_path):
     assert [int(row["sample"]) for row in rows] == beats.sample.tolist()
     assert [row["label"] for row in rows] == beats["label"].tolist()
     marks = wfdb.rdann(str(tmp_path / "demo"), "bw")
-    assert (marks.sample.tolist(), marks.symbol) == (beats.sample.tolist(), beats.label.tolist())
+    is_beat = beats.found_by != "chip"  # what the second look rejects gets no annotation
+    assert marks.sample.tolist() == beats.sample[is_beat].tolist()
+    assert marks.symbol == beats.label[is_beat].tolist()
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert (summary["backend"], summary["beats"], summary["version"]) == ("model", len(rows), 1)
     assert 95 <= len(rows) <= 115 and summary["labels"]["V"] > 0

@@ -15,9 +15,9 @@ from tools.verification.cases import CONFIGS
 
 ADDRESSES = {register.name: register.address for register in CORE_REGISTERS + BANK_REGISTERS}
 EDGES = [0, 1, 5, 255, 256, 1023, 1024, 0x3FFF, 0x4000, 0x7FFF, 0x8000, 0xBFFF, 0xC000, 0xFFFF]
-LATENCY_CYCLES = 5230
-"""From the first timing word to the end of the event, with a full bank and no wait for the
-scan or the network."""
+LATENCY_CYCLES = 5351
+"""From the first timing word to the end of the event, with an eviction from a full bank and no
+wait for the scan or the network."""
 
 
 def real_steps(config, first, count, prompts=False):
@@ -68,8 +68,9 @@ def test_a_full_bank_evicts_and_answers_in_time():
     steps, rng = real_steps(config, 200, 6), np.random.default_rng(0)
     for _, _, beat, *_ in steps:
         beat[0] = rng.permutation(beat[0])
-    records = [x for slot in range(1, config.slots - 1) for x in unused_record(config, slot)]
-    script = [steps[0], *records, write("used", config.slots - 1), *steps[1:]]
+    records = [x for slot in range(1, config.slots) for x in unused_record(config, slot)]
+    # The first beat comes twice, so that the next new shape is the first to go on trial.
+    script = [steps[0], steps[0], *records, write("used", config.slots), *steps[1:]]
     script += read_back(config, range(4), FIELDS)
     covers = ["empty bank", "partly filled bank", "full bank", "eviction"]
     run(config, script, stall=0, latency_cycles=LATENCY_CYCLES, covers=covers)

@@ -21,7 +21,7 @@ def test_real_and_awkward_evidence_gives_the_models_scores_in_time():
     chip = Chip(Config(), Settings())
     chip.process(demo_words()[6000:9000])
     evidence = np.vstack([chip.bank.evidence[-4:], awkward((EVIDENCE_WORDS,), 0x7FFF)[1::2]])
-    check(fitted(), evidence, stall=0, answer_cycles=ANSWER_CYCLES)
+    check(fitted(), evidence, stall=0, answer_cycles=ANSWER_CYCLES, covers=())
 
 
 def test_the_heaviest_weights_saturate_and_never_wrap():
