@@ -18,6 +18,10 @@ _KINDS = {
 }
 
 
+class TooLargeError(BeatwarpError):
+    """The design needs more of some cell than the FPGA has."""
+
+
 class Layout(NamedTuple):
     used: dict[str, int]
     available: dict[str, int]
@@ -34,7 +38,7 @@ def nextpnr(family: str, folder: Path, *arguments: str) -> Layout:
         log = folder / "nextpnr.log"
         if not log.exists():
             raise
-        raise BeatwarpError(_why_not(log.read_text())) from None
+        raise _why_not(log.read_text()) from None
     report: dict[str, Any] = json.loads((folder / "report.json").read_text())
     cells = {
         kind: report["utilization"].get(x)
@@ -51,12 +55,16 @@ def nextpnr(family: str, folder: Path, *arguments: str) -> Layout:
     )
 
 
-def _why_not(log: str) -> str:
+def _why_not(log: str) -> BeatwarpError:
     cure = "lower pes, slots or beat_samples in --config"
     for kind, names in _KINDS.items():
         for used, available in re.findall(rf"(?:{'|'.join(names)}): +(\d+)/ *(\d+)", log):
             if int(used) > int(available):
                 what = kind.replace("_", " ").replace("rams", "RAMs")
-                return f"The design needs {used} {what} and the FPGA has {available}: {cure}."
+                return TooLargeError(
+                    f"The design needs {used} {what} and the FPGA has {available}: {cure}."
+                )
     reason = next(iter(re.findall(r"ERROR: (.*?)\.?\n", log)), "it stopped")
-    return f"nextpnr cannot lay the design out ({reason}): try another --seed, or {cure}."
+    return BeatwarpError(
+        f"nextpnr cannot lay the design out ({reason}): try another --seed, or {cure}."
+    )

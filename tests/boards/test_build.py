@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -24,7 +25,7 @@ def built(folder, board, *flags):
 
 
 @pytest.mark.parametrize("seed", [1, pytest.param(2, marks=SLOW), pytest.param(3, marks=SLOW)])
-def test_the_icebreaker_holds_eight_pes_at_24_mhz(tmp_path, seed):
+def test_the_icebreaker_holds_the_chip_at_24_mhz(tmp_path, seed):
     result = built(tmp_path, "icebreaker", "--seed", str(seed))
     assert result["logic_cells"] <= ICEBREAKER_LOGIC_CELLS <= 0.9 * 5280
     assert result["fmax_mhz"] >= 24 and result["clock_mhz"] == 12
@@ -51,8 +52,17 @@ def test_the_patch_fits_with_time_to_spare_between_its_clocks(tmp_path, flags):
 
 
 @SLOW
+def test_a_released_configuration_builds_with_the_pes_that_fit(tmp_path, capsys):
+    path = Path(__file__).parents[1] / "release/samples/tune/config.json"
+    stored, result = json.loads(path.read_text()), built(tmp_path, "icebreaker", "--config", path)
+    assert "8 PEs do not fit" in capsys.readouterr().out
+    assert result["config"] == stored["config"] | {"pes": 4}
+    assert result["settings"] == stored["settings"]
+
+
+@SLOW
 def test_a_design_that_is_too_large_gets_one_sentence(tmp_path, capsys):
-    save_configuration(tmp_path / "big.json", Config(pes=12), Settings())
+    save_configuration(tmp_path / "big.json", Config(pes=12, slots=64), Settings())
     assert run("build", "--config", tmp_path / "big.json", "--out", tmp_path / "out") == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert "lower pes" in line and not (tmp_path / "out").exists()
