@@ -1,10 +1,12 @@
 """What Yosys makes of the whole chip for the iCEBreaker: the netlist of the bitstream."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from beatwarp.bank_file import StoredBank
 from beatwarp.boards.build import synthesise
 from beatwarp.boards.catalogue import BOARDS
 from beatwarp.device import Device
@@ -43,9 +45,11 @@ def test_no_row_of_a_program_is_partly_undefined(netlist):
     assert {bits[at : at + 16].count("x") for at in range(0, len(bits), 16)} == {0, 16}
 
 
-def events_of(device, words, settings):
+def events_of(device, words, settings, loaded=None):
     """Plays the words to the ADC, and holds the events and the bank equal to the model's."""
     chip, model = device.port, Chip(CONFIG, settings)
+    for address, word in loaded.writes() if loaded else ():
+        model.write(address, word)
     wanted = np.concatenate([model.process(as_converted(words)), model.flush()])
     end = chip.seconds + len(words) / SAMPLE_RATE_HZ + 4
     while chip.seconds < end:
@@ -75,17 +79,31 @@ def test_from_power_up_the_pins_give_the_models_events(netlist, seconds):
     assert device.port.counts.beat_flashes >= 1.5 * seconds
 
 
+def full_bank(words):
+    """The first family of each of many short stretches, so that every slot is like some beat."""
+    banks = []
+    for start in np.linspace(0, len(words) - 4 * SAMPLE_RATE_HZ, CONFIG.slots).astype(int):
+        chip = Chip(CONFIG, Settings())
+        chip.process(words[start:][: 4 * SAMPLE_RATE_HZ])
+        banks.append(StoredBank.from_chip(chip.read, chip.write, CONFIG))
+    return replace(banks[0], families=[bank.families[0] for bank in banks])
+
+
 @pytest.mark.slow
 def test_so_they_do_with_every_pe_and_pass_and_a_wide_band(netlist):
     words = demo_words()[15_000:][: 30 * SAMPLE_RATE_HZ].copy()
     words[0] = GAP  # the leads have been off until now
     settings = Settings(w_min=0, w_max=15, family_threshold=0.01, noise_threshold=256)
     device = powered_up(netlist, words[:0])
-    device.reset(Control.REPLAY, settings)
+    bank = full_bank(words)
+    device.reset(Control.REPLAY, settings, bank)
     device.port.play(words)
     device.set(control=0)
-    events = events_of(device, words, settings)
-    assert len(set(events["slot"])) == CONFIG.slots and len(events) > CONFIG.slots + 10
+    slots = events_of(device, words, settings, bank)["slot"]
+    # Each pass, and each place in a pass, wins some beat.
+    passes, places = divmod(slots, 2 * CONFIG.pes)
+    assert set(passes) == set(range(CONFIG.slots // (2 * CONFIG.pes)))
+    assert set(places) == set(range(2 * CONFIG.pes)) and len(slots) > CONFIG.slots + 10
 
 
 @pytest.mark.slow
