@@ -5,7 +5,8 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
-DATA = Path(os.environ.get("BEATWARP_DATA") or Path(__file__).parents[2] / "shared" / "data")
+ROOT = Path(__file__).resolve().parents[1]
+DATA = Path(os.environ.get("BEATWARP_DATA") or ROOT.parent / "shared" / "data")
 
 
 def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
