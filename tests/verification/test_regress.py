@@ -12,7 +12,7 @@ from beatwarp.model.contract.config import CLOCK_HZ, SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.contract.tables import sigmoid_table
 from tests.beats import demo_words
-from tools.verification import regress
+from tools.verification import regress, signals
 from tools.verification.diagnosis import diagnose
 
 WORDS = demo_words()[:3000]
@@ -40,16 +40,24 @@ def failure(record, out):
 
 
 def test_equal_records_give_a_table_and_a_junit_file(record, tmp_path, capsys):
-    regress.main([record, record, "--out", str(tmp_path), "--jobs", "1"])
+    regress.main([record, "--out", str(tmp_path), "--jobs", "1"])
     beats = len(stream(WORDS, chip.Chip(Config(), Settings()))[0])
-    total = capsys.readouterr().out.split("| all | ")[1].split(" | ")
-    assert total[:2] == ["6,000", str(2 * beats)] and "equal" in total[-1]
+    found, others, different = capsys.readouterr().out.split("| all | ")[1].split(" | ")[:3]
+    assert (int(found), int(different)) == (beats, 0) and int(others) > 0
     suite = ElementTree.parse(tmp_path / "records.xml").getroot()
-    assert (suite.get("tests"), suite.get("failures"), len(suite)) == ("2", "0", 2)
+    assert (suite.get("tests"), suite.get("failures"), len(suite)) == ("1", "0", 1)
+
+
+def test_a_signal_is_played_again_only_if_it_has_changed(record, tmp_path, monkeypatch):
+    first = regress.check(record, tmp_path)
+    monkeypatch.setattr(regress, "play", lambda words, seed: regress.Result(len(words)))
+    assert regress.check(record, tmp_path) == first and first.beats
+    monkeypatch.setattr(regress, "words_of", lambda signal: WORDS[:100])
+    assert regress.check(record, tmp_path) == regress.Result(100)
 
 
 def test_a_database_with_records_missing_is_refused(monkeypatch, tmp_path):
-    monkeypatch.setattr(regress, "DATA", tmp_path)
+    monkeypatch.setattr(signals, "DATA", tmp_path)
     with pytest.raises(SystemExit, match="has 0 of 48 records"):
         regress.main(["--out", str(tmp_path)])
 
