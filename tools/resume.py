@@ -46,8 +46,8 @@ def _files(path: Path) -> Iterator[Path]:
         yield path
         return
     for entry in path.iterdir():
-        is_prose_or_made = entry.suffix == ".md" or entry.name.startswith((".", "__pycache__"))
-        if not (is_prose_or_made or entry.is_symlink()):
+        is_made = entry.name.startswith(".") or entry.name in ("__pycache__", "build")
+        if not (is_made or entry.suffix == ".md" or entry.is_symlink()):
             yield from _files(entry)
 
 
