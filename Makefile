@@ -24,7 +24,8 @@ bitstream: .venv/has-$(if $(filter ulx3s,$(BOARD)),ecp5,fpga)
 
 regress: compiler .venv/has-regress
 	$(BIN)/python -m tools.verification.regress --out out/regress
-	$(BIN)/pytest -n auto --dist worksteal -m slow --junitxml out/regress/junit.xml
+	$(BIN)/python -m pytest -n auto --dist worksteal -m slow -p tools.verification.slow \
+	  --junitxml out/regress/junit.xml
 	$(BIN)/python -m tools.verification.coverage
 	$(BIN)/python -m tools.verification.mutation
 	$(BIN)/python -m tools.verification.wiring

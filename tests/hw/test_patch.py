@@ -58,6 +58,7 @@ def test_no_sample_and_no_event_is_lost_whenever_the_host_asks(spi, speed, sampl
     device, lots = connect(chip), [np.zeros(0, EVENT)]
     device.set(wake_level=1)
     while chip.unplayed:
+        assert chip.seconds < samples / SAMPLE_RATE_HZ + 1, "the chip has stopped sampling"
         sleep(chip, rng.uniform(0, 0.012))
         lots += [entries.events for entries in device.collect()]
     lots += [entries.events for entries in device.collect()]

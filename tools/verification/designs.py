@@ -3,7 +3,9 @@
 import re
 import warnings
 from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
 from functools import cache
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +28,8 @@ from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.network import fitted
 from beatwarp.sim import bench
-from beatwarp.sim.wearable import compiled
+from beatwarp.sim.wearable import compiled, patch as on_demand
+from tools.common import ROOT
 from tools.verification.cases import BEFORE_THE_WRAP, CONFIGS
 from tools.verification.stand_in import StandIn
 
@@ -44,13 +47,14 @@ DESIGNS: dict[str, Callable[[], Any]] = {
     "network": lambda: Network(fitted()),
     "uart": lambda: Wearable(Config(), Settings(), core=StandIn()),
     "spi": lambda: Wearable(Config(), Settings(), core=StandIn(), spi=True),
+    "patch": lambda: Wearable(Config(), Settings(), core=StandIn(), on_demand=True),
 }
 WEARABLES = ("uart", "spi")
 
 FETCH = re.compile(r"(?P<word>\S+ +)<= (?P<rom>\\\S*engine\.rom )\[(?P<address>.*)\];")
 """The line of Verilog in which an engine reads its program."""
 
-_TESTS = Path(__file__).parents[2] / "tests" / "hw"
+_TESTED_AT_PINS = {"uart": ("link", "wearable"), "spi": ("link", "wearable"), "patch": ("patch",)}
 
 
 @cache
@@ -66,10 +70,21 @@ def program_words(verilog: str) -> list[int]:
     return words
 
 
+def files_that_test(designs: Iterable[str]) -> list[Path]:
+    names = [name for x in designs for name in _TESTED_AT_PINS.get(x, (x, "reset"))]
+    return [ROOT / "tests" / "hw" / f"test_{name}.py" for name in dict.fromkeys(names)]
+
+
+def in_own_process(work: Callable[..., Any], *arguments: Any) -> Any:
+    """pytest imports a test only once in a process, and with it whatever was patched then."""
+    with ProcessPoolExecutor(1, get_context("fork")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
 class Rerun:
     """A pytest plugin that hands each simulation of a chosen design to its subclass.
 
-    Tests of other designs and configurations are skipped. Slow tests come last.
+    Tests of other designs and configurations are skipped, and so are slow tests.
     """
 
     def __init__(self, designs: Iterable[str]) -> None:
@@ -88,18 +103,21 @@ class Rerun:
     def wants(self, design: str) -> bool:
         return design in self.designs
 
-    def run(self, *, slow: bool = True) -> None:
-        files = {name: ["link", "wearable"] if name in WEARABLES else [name] for name in DESIGNS}
-        names = dict.fromkeys([*(x for design in self.designs for x in files[design]), "reset"])
-        paths = [str(_TESTS / f"test_{name}.py") for name in names]
-        open_library = compiled._library
+    def run(self) -> None:
+        paths = [str(file) for file in files_that_test(self.designs)]
         warnings.simplefilter("ignore", UnusedElaboratable)  # the designs of skipped tests
 
-        def library(config: Config, settings: Settings, spi: bool, *others: Any) -> Any:
-            if others[-1] is not StandIn or not self.wants(WEARABLES[spi]):
-                pytest.skip()
-            self.wearable = WEARABLES[spi]
-            return open_library(config, settings, spi, *others)
+        def only_for(open_library: Any, uart: str, spi: str | None) -> Any:
+            """Knows which design a library holds, and skips the test unless that is wanted."""
+
+            def library(config: Config, settings: Settings, has_spi: bool, *others: Any) -> Any:
+                design = spi if has_spi else uart
+                if others[-1] is not StandIn or not design or not self.wants(design):
+                    pytest.skip()
+                self.wearable = design
+                return open_library(config, settings, has_spi, *others)
+
+            return library
 
         def run_bench(component: Any, name: str, **case: Any) -> None:
             design = case.get("stage", name)
@@ -109,21 +127,12 @@ class Rerun:
 
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(bench, "run_bench", run_bench)
-            patch.setattr(compiled, "_library", library)
-            patch.setattr(compiled, "to_verilog", lambda _: self.verilog(self.wearable or ""))
-            options = [
-                "-q",
-                "--tb=short",
-                "-rN",
-                "--disable-warnings",
-                "-m",
-                "" if slow else "not slow",
-            ]
+            for module, designs in ((compiled, WEARABLES), (on_demand, ("patch", None))):
+                patch.setattr(module, "_library", only_for(module._library, *designs))
+                patch.setattr(module, "to_verilog", lambda _: self.verilog(self.wearable or ""))
+            options = ["-qx", "--tb=short", "-rN", "--disable-warnings", "--durations=3"]
             if pytest.main([*options, *paths], plugins=[self]):
                 raise SystemExit("A test fails on the gateware as it is.")
-
-    def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
-        items.sort(key=lambda item: bool(item.get_closest_marker("slow")))
 
     def pytest_runtest_setup(self) -> None:
         self.wearable = None

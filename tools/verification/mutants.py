@@ -31,21 +31,25 @@ class Part(NamedTuple):
     """A pattern for the names of its cells, or None for the program."""
 
 
+_CROSSINGS = r".*\b(acquired|received|overruns|sent)\.\$"
 PARTS = {
-    "filter": Part(("filter",), 24),
-    "detector": Part(("detector",), 14),
+    "filter": Part(("filter",), 20),
+    "detector": Part(("detector",), 12),
     "detector program": Part(("detector",), 14, None),
-    "window": Part(("window",), 14),
-    "normaliser": Part(("normaliser",), 24),
-    "entropy": Part(("entropy",), 24),
-    "band": Part(("band",), 20),
-    "array": Part(("array",), 40),
+    "window": Part(("window",), 12),
+    "normaliser": Part(("normaliser",), 18),
+    "entropy": Part(("entropy",), 18),
+    "band": Part(("band",), 16),
+    "array": Part(("array",), 36),
     "nearest": Part(("nearest",), 8),
-    "bank": Part(("bank",), 14),
+    "bank": Part(("bank",), 12),
     "bank program": Part(("bank",), 14, None),
-    "link": Part(("uart",), 16, r"(?!.*\bcore\.)"),
+    "network": Part(("network",), 20),
+    "link": Part(("uart",), 14, rf"(?!.*\bcore\.|{_CROSSINGS})"),
     "link program": Part(WEARABLES, 10, None),
     "spi": Part(("spi",), 4, r".*\bport\."),
+    "crossings": Part(("uart",), 4, _CROSSINGS),
+    "patch clock": Part(("patch",), 8, r".*\b(starter|meter)\."),
 }
 
 _MODES = {"inv": "inverted", "const0": "held at 0", "const1": "held at 1"}
@@ -73,7 +77,7 @@ write_verilog -noattr netlist.v
 class Mutant(NamedTuple):
     part: str
     number: int
-    """The value of the selector, from 1."""
+    """The value of the selector. Its hundreds tell the part."""
     change: str
     recipe: str
     """Options of Yosys's ``mutate``, or for a program the address and the bits to flip."""
@@ -82,9 +86,10 @@ class Mutant(NamedTuple):
         return f"{self.part} {self.number}: {self.change}"
 
 
+@cache
 def mutants(part: str) -> list[Mutant]:
     designs, count, cells = PARTS[part]
-    first = 1 + sum(PARTS[name].mutants for name in list(PARTS)[: list(PARTS).index(part)])
+    first = 100 * list(PARTS).index(part) + 1
     rng, folder = random.Random(f"{SEED} {part}"), _prepared(designs[0])
     draws = _of_program(folder, rng) if cells is None else _of_logic(folder, cells, rng)
     drawn: dict[str, str] = {}
