@@ -17,25 +17,19 @@ from beatwarp.model.contract.timing import flush_samples
 from beatwarp.sim.chip import SimulatedChip
 
 
-def scan_cycles(
-    words: NDArray[np.int16], config: Config, settings: Settings, *, preloaded: bool = True
-) -> list[int]:
-    """The model's cycles for each scan of a full bank, prompts included, while it goes on learning.
-
-    It starts as ``full_bank``, or without ``preloaded`` empty.
-    """
+def scan_cycles(words: NDArray[np.int16], config: Config, settings: Settings) -> list[int]:
+    """The model's cycles for each scan, prompts included, while a ``full_bank`` learns on."""
     flushed = np.append(words, np.full(flush_samples(config), GAP, np.int16))
     stages, bank, cycles = Chip(config, settings).trace(flushed, True), Bank(config, settings), []
-    for address, value in full_bank(words, config).writes() if preloaded else ():
+    for address, value in full_bank(words, config).writes():
         bank.write(address, value)
     inputs: list[Any] = [stages.detections, stages.beats, stages.amplitudes, stages.radii]
     for i, (beat, radii) in enumerate(zip(stages.beats, stages.radii, strict=True)):
         registers = bank.registers
-        if registers["used"] == config.slots:
-            templates = np.stack([bank.template(slot) for slot in range(config.slots)], axis=1)
-            loaded = templates[:, None] >> template_fraction_bits(config)
-            penalty, watched = registers["step_penalty"], registers["dominant"]
-            cycles.append(run_passes(beat[:, None], radii, loaded, penalty, config, watched).cycles)
+        templates = np.stack([bank.template(slot) for slot in range(config.slots)], axis=1)
+        loaded = templates[:, None] >> template_fraction_bits(config)
+        penalty, watched = registers["step_penalty"], registers["dominant"]
+        cycles.append(run_passes(beat[:, None], radii, loaded, penalty, config, watched).cycles)
         bank.process(*(column[i : i + 1] for column in inputs))
     return cycles
 

@@ -13,8 +13,11 @@ from importlib import import_module
 from pathlib import Path
 
 from tools.common import ROOT
-from tools.resume import PRODUCT, fingerprint, once
+from tools.resume import CHIP, fingerprint, once
 from tools.tables import places, write_table
+
+_SIMULATORS = ("chip", "dtw_core", "wearable", "packing.py", "verilator.py")
+_MEASURED = (*CHIP, "beatwarp", "boards", *(f"sim/{name}" for name in _SIMULATORS))
 
 
 def measure(module: str, functions: list[str], out: Path) -> dict[str, str]:
@@ -25,7 +28,7 @@ def measure(module: str, functions: list[str], out: Path) -> dict[str, str]:
         for name, loaded in list(sys.modules.items())
         if name.startswith(("benchmarks.", "tools.")) and loaded.__file__
     ]
-    key, tables = fingerprint(*PRODUCT, *files), {}
+    key, tables = fingerprint(*_MEASURED, *files), {}
     for function in functions:
         name, start = f"{module}.{function}", time.monotonic()
         tables[name] = once(out, name, key, getattr(benchmark, function))

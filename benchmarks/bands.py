@@ -1,20 +1,15 @@
-"""The bands side by side inside the whole chip, clean and with the real noise of nstdb.
+"""The bands side by side inside the whole chip, clean and with the real noise of nstdb."""
 
-``python -m benchmarks.bands DS1`` scores the half on which the shipped band was chosen.
-"""
-
-import sys
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from beatwarp import Config, Settings
-from beatwarp.evaluation import true_classes
 from beatwarp.evaluation.database import open_database
 from beatwarp.tuning.replay import Candidate, Outcome, Replay
-from tools.common import DATA, print_table
+from tools.common import DATA
 from tools.noise import with_noise
+from tools.tables import table
 
 SHIPPED = Candidate(Config(), Settings())
 LEVELS_DB = (None, 12, 6, 0)
@@ -25,17 +20,14 @@ def with_band(w_min: int, w_max: int) -> Candidate:
     return Candidate(config, replace(SHIPPED.settings, w_min=w_min, w_max=w_max))
 
 
-def bands() -> dict[str, Candidate]:
-    """The fixed radii include the shipped band's mean, and the papers' 10% of a beat."""
-    n, shipped = SHIPPED.config.beat_samples, (SHIPPED.settings.w_min, SHIPPED.settings.w_max)
-    named = {"Euclidean": with_band(0, 0)}
-    for radius in sorted({2, sum(shipped) // 2, round(n / 10)}):
-        named[f"Fixed, {radius}"] = with_band(radius, radius)
-    named["Unconstrained"] = with_band(n - 1, n - 1)
-    for limits in sorted({(1, 4), shipped, (1, round(0.15 * n))}, key=sum):
-        note = " (shipped)" if limits == shipped else ""
-        named[f"Entropy, {limits[0]} to {limits[1]}{note}"] = with_band(*limits)
-    return named
+BANDS = {
+    "Euclidean": with_band(0, 0),
+    "Fixed, 2": with_band(2, 2),
+    "Entropy, as shipped": SHIPPED,
+    "Fixed, 10": with_band(10, 10),
+    "Entropy, 1 to 14": with_band(1, 14),
+}
+"""The last two are the papers' widths: 10% and 15% of a beat."""
 
 
 def with_equal_families(candidate: Candidate, replays: list[Replay]) -> Candidate:
@@ -52,56 +44,24 @@ def with_equal_families(candidate: Candidate, replays: list[Replay]) -> Candidat
     return trial
 
 
-def misplaced(replay: Replay, events: NDArray[np.void]) -> tuple[int, int, int]:
-    """Among N, S and V beats in a family: those on its minority side of V / not V, and all.
-
-    Also the number of families.
-    """
-    family = np.zeros(len(events), np.int64)
-    for slot in np.unique(events["slot"]):
-        mine = events["slot"] == slot
-        family[mine] = family.max() + 1 + np.cumsum(events["founded"][mine])
-    classes = true_classes(replay.record.reference, replay.samples)
-    counted = np.isin(classes, list("NSV")) & ~events["stray"]
-    size = np.bincount(family[counted])
-    v = np.bincount(family[counted], classes[counted] == "V")
-    return int(np.minimum(v, size - v).sum()), int(size.sum()), int(events["founded"].sum())
-
-
-def compare(candidate: Candidate, replays: list[Replay]) -> tuple[Outcome, str]:
-    runs = [replay.run(candidate) for replay in replays]
-    counts = np.array([misplaced(r, events) for r, (events, _) in zip(replays, runs, strict=True)])
-    wrong, beats, families = counts.sum(axis=0)
-    return sum((run[1] for run in runs), Outcome()), f"{100 * wrong / beats:.2f} ({families:,})"
-
-
-def main(half: str = "DS2") -> None:
+def in_the_chip() -> str:
     starts, _ = open_database([DATA / "mitdb"], records="DS1", seconds=300, learning_s=0)
     replays = [Replay(record, SHIPPED) for record in starts]
-    candidates = {name: with_equal_families(band, replays) for name, band in bands().items()}
+    candidates = {name: with_equal_families(band, replays) for name, band in BANDS.items()}
 
-    records, _ = open_database([DATA / "mitdb"], records=half)
-    results: dict[str, list[tuple[Outcome, str]]] = {name: [] for name in candidates}
+    records, _ = open_database([DATA / "mitdb"], records="DS2")
+    results: dict[str, list[Outcome]] = {name: [] for name in candidates}
     for db in LEVELS_DB:
-        noisy = (r if db is None else with_noise(r, db, scored=half == "DS2") for r in records)
+        noisy = (r if db is None else with_noise(r, db, scored=True) for r in records)
         replays = [Replay(record, SHIPPED) for record in noisy]
         for name, candidate in candidates.items():
-            results[name].append(compare(candidate, replays))
+            results[name].append(sum((replay.run(candidate)[1] for replay in replays), Outcome()))
 
     levels = ["Clean" if db is None else f"{db} dB" for db in LEVELS_DB]
-    print_table(
-        ["F1 of V / of S", "Threshold", "Cycles", *levels],
+    return table(
+        ["F1 of V, live, %", "Cycles of a scan", *levels],
         (
-            [name, candidates[name].settings.family_threshold, f"{row[0][0].cycles:,.0f}"]
-            + [f"{outcome.score.v.f1:.1f} / {outcome.score.s.f1:.1f}" for outcome, _ in row]
+            [name, f"{row[0].cycles:,.0f}", *(f"{outcome.score.v.f1:.1f}" for outcome in row)]
             for name, row in results.items()
         ),
     )
-    print_table(
-        ["Misplaced % (families)", *levels],
-        ([name, *(text for _, text in row)] for name, row in results.items()),
-    )
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

@@ -1,7 +1,4 @@
-"""Time, memory and the report's size for recordings of up to a week.
-
-``python -m benchmarks.day [CASE ...]``, where a case is a source and hours, such as ``demo:6``.
-"""
+"""Time, memory and the report's size for recordings of up to a week."""
 
 import json
 import shutil
@@ -15,10 +12,11 @@ import numpy as np
 
 from beatwarp.recordings import open_recording
 from tools.browser import chromium, open_report
-from tools.common import DATA, print_table
+from tools.common import DATA
+from tools.tables import table
 
 FS = 360
-CASES = ("mitdb:1", "mitdb:11", "mitdb:24", "mitdb:168")
+HOURS = (1, 11, 24, 168)
 
 # Each is a whole program, which imports only what it needs. Its argument is the signal's file.
 RUN = f"""
@@ -27,16 +25,12 @@ from beatwarp.cli import main
 with suppress(SystemExit):
     main(["run", path, "--fs", "{FS}", "--out", path + ".out"])
 """
-ANALYSE_ARRAY = f"""
-import beatwarp, numpy
-beatwarp.analyse(numpy.load(path), {FS})
-"""
 NEUROKIT = f"""
 import neurokit2, numpy
 neurokit2.ecg_peaks(neurokit2.ecg_clean(numpy.load(path), {FS}), {FS})
 """
-MOST_HOURS = {RUN: np.inf, ANALYSE_ARRAY: 24, NEUROKIT: 12}
-"""The last two hold the signal in memory, and NeuroKit2 holds it many times over."""
+MOST_HOURS = {RUN: np.inf, NEUROKIT: 12}
+"""NeuroKit2 holds the signal in memory many times over."""
 MEASURED = """
 import sys, time
 path = sys.argv[1]
@@ -45,9 +39,9 @@ print(time.process_time(), open("/proc/self/status").read().partition("VmHWM:")[
 """
 
 
-def write_signal(path: Path, source: str, hours: float) -> None:
-    """The demo, or a database's records end to end, over and over."""
-    records = [None] if source == "demo" else sorted((DATA / source).glob("*.hea"))
+def write_signal(path: Path, hours: float) -> None:
+    """The records of MIT-BIH end to end, over and over."""
+    records = sorted((DATA / "mitdb").glob("*.hea"))
     signal = np.concatenate([open_recording(record).read() for record in records])
     samples = round(hours * 3600 * FS)
     with path.open("wb") as file:
@@ -65,8 +59,8 @@ def cost(program: str, path: Path) -> str:
     return f"{float(seconds):.1f} s, {int(peak_kb) * 1024 / 1e6:.0f} MB"
 
 
-def opening(report: Path) -> tuple[str, str]:
-    """Seconds until all is drawn: of processor time in all of Chromium, and by the clock."""
+def opening(report: Path) -> str:
+    """The processor time in all of Chromium until every chart is drawn."""
     with chromium(shutil.which("chromium")) as browser:
         page, session = browser.new_page(), browser.new_browser_cdp_session()
 
@@ -79,32 +73,21 @@ def opening(report: Path) -> tuple[str, str]:
         while processor_s() > used + 0.02:  # Chromium's own start goes on for a while
             used = processor_s()
             time.sleep(1)
-        used, start = processor_s(), time.perf_counter()
+        used = processor_s()
         open_report(page, report)
-        return f"{processor_s() - used:.1f}", f"{time.perf_counter() - start:.1f}"
+        return f"{processor_s() - used:.1f} s"
 
 
-def measure(case: str) -> tuple[object, ...]:
-    source, hours = case.split(":")
+def measure(hours: int) -> tuple[object, ...]:
     with TemporaryDirectory() as folder:
         path, report = Path(folder, "day.npy"), Path(folder, "day.npy.out", "report.html")
-        write_signal(path, source, float(hours))
-        costs = [
-            cost(program, path) if float(hours) <= most else "–"
-            for program, most in MOST_HOURS.items()
-        ]
+        write_signal(path, hours)
+        costs = [cost(code, path) if hours <= most else "–" for code, most in MOST_HOURS.items()]
         beats = json.loads(report.with_name("summary.json").read_text())["beats"]
-        size = f"{report.stat().st_size / 1e6:.1f}"
-        return source, hours, f"{beats:,}", *costs, size, *opening(report)
+        size = f"{report.stat().st_size / 1e6:.0f} MB"
+        return hours, f"{beats:,}", *costs, size, opening(report)
 
 
-def main() -> None:
-    header = (
-        "Signal|Hours|Beats|`beatwarp run`|`analyse` on an array|NeuroKit2|Report (MB)"
-        "|Opening, processor (s)|Opening, clock (s)"
-    )
-    print_table(header.split("|"), map(measure, sys.argv[1:] or CASES))
-
-
-if __name__ == "__main__":
-    main()
+def long_recordings() -> str:
+    header = "Hours", "Beats", "`beatwarp run`", "NeuroKit2", "The report", "Opening it"
+    return table(header, map(measure, HOURS))

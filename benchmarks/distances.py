@@ -5,12 +5,10 @@ of its own and name that environment's interpreter in AEON_PYTHON.
 """
 
 import os
-import sys
 import time
 from collections.abc import Callable
 from functools import partial
 
-import numba
 import numpy as np
 from dtaidistance import dtw
 from numpy.typing import NDArray
@@ -18,7 +16,8 @@ from tslearn.metrics import cdist_dtw
 
 import beatwarp
 from benchmarks._aeon import in_aeon
-from tools.common import best_seconds, print_table
+from tools.common import best_seconds
+from tools.tables import table
 
 SERIES = 200
 SETTINGS = ((128, 8), (300, 30))
@@ -53,8 +52,8 @@ def measured(works: dict[str, Callable[[int], Matrix]], rounds: int) -> dict[str
         for name, work in works.items():
             work(4)
             start = time.process_time()
-            matrix = work(SERIES)
-            timings[name].append((time.process_time() - start, matrix))
+            result = work(SERIES)
+            timings[name].append((time.process_time() - start, result))
     return {name: min(runs, key=lambda run: run[0]) for name, runs in timings.items()}
 
 
@@ -82,9 +81,9 @@ def matrices(n: int, radius: int) -> dict[str, float]:
     results |= measured({"tslearn": tslearn}, rounds=1)
     if python := os.environ.get("AEON_PYTHON"):
         results["aeon"] = in_aeon(python, _AEON, queries, templates, radius)
-    for name, (_, matrix) in results.items():
+    for name, (_, result) in results.items():
         digits = 1e-5 if name == FLOAT32 else 1e-12
-        np.testing.assert_allclose(matrix, results["beatwarp"][1], rtol=digits, err_msg=name)
+        np.testing.assert_allclose(result, results["beatwarp"][1], rtol=digits, err_msg=name)
     return {name: seconds for name, (seconds, _) in results.items()}
 
 
@@ -101,19 +100,7 @@ def one_pair(n: int, radius: int, calls: int = 1000) -> dict[str, float]:
     return {name: seconds(work) for name, work in works.items()}
 
 
-def clock_hz(steps: int = 50_000_000) -> float:
-    """From a chain of integer multiplications and exclusive ors: 3 + 1 cycles on current x86-64."""
-
-    @numba.njit
-    def chain(value: int, steps: int) -> int:
-        for step in range(steps):
-            value = value * value ^ step
-        return value
-
-    return 4 * steps / best_seconds(lambda: chain(3, steps))
-
-
-def show(title: str, columns: list[dict[str, float]], unit: str, scale: float) -> None:
+def _times(title: str, columns: list[dict[str, float]], unit: str, scale: float) -> str:
     """In brackets is how many times the first row's time a row takes."""
 
     def cell(column: dict[str, float], name: str) -> str:
@@ -121,27 +108,12 @@ def show(title: str, columns: list[dict[str, float]], unit: str, scale: float) -
         return f"{column[name] * scale:,.1f} {unit} ({column[name] / first:.1f})"
 
     rows = [[name, *(cell(column, name) for column in columns)] for name in columns[0]]
-    print_table([title, *HEADINGS], rows)
+    return table([title, *HEADINGS], rows)
 
 
-def show_rates(columns: list[dict[str, float]]) -> None:
-    hz = clock_hz()
-    cells = [SERIES**2 * (n * (2 * r + 1) - r * (r + 1)) for n, r in SETTINGS]
-    rows = [
-        [name, *(f"{count / (c[name] * hz):.1f}" for count, c in zip(cells, columns, strict=True))]
-        for name in (FLOAT32, "beatwarp")
-    ]
-    print_table([f"Cells a cycle, at {hz / 1e9:.1f} GHz", *HEADINGS], rows)
+def pair() -> str:
+    return _times("One pair", [one_pair(*setting) for setting in SETTINGS], "µs", 1e6)
 
 
-def main() -> None:
-    show("One pair", [one_pair(*setting) for setting in SETTINGS], "µs", 1e6)
-    columns = [matrices(*setting) for setting in SETTINGS]
-    show(f"{SERIES} × {SERIES}", columns, "ms", 1e3)
-    show_rates(columns)
-    if not os.environ.get("AEON_PYTHON"):
-        print("aeon is left out: AEON_PYTHON names no interpreter.", file=sys.stderr)
-
-
-if __name__ == "__main__":
-    main()
+def matrix() -> str:
+    return _times(f"{SERIES} × {SERIES}", [matrices(*setting) for setting in SETTINGS], "ms", 1e3)

@@ -1,5 +1,6 @@
 """An estimate of the patch's current, from its simulated activity and published currents."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +11,11 @@ from beatwarp.model.contract.network import LAYERS
 from beatwarp.model.contract.oscillator import SLOW_HZ
 from beatwarp.model.contract.settings import Settings
 from beatwarp.recordings import chip_samples, open_recording
-from beatwarp.sim.wearable.patch import compiled_patch
+from beatwarp.sim.wearable.patch import PatchAtPins, compiled_patch
 from benchmarks import _currents as ua
 from benchmarks._cycles import mean_scan_cycles
 from benchmarks.link import BEATS_PER_MINUTE, signal_and_full_bank
-from tools.common import print_table
+from tools.tables import table
 
 BEATS_PER_S = BEATS_PER_MINUTE / 60
 # As the firmware for the nRF51 has them.
@@ -34,14 +35,21 @@ class Activity(NamedTuple):
     host: float
 
 
-def simulate() -> Activity:
-    """At the pins, with a full bank, from the end of one collection to the end of the next."""
+def worn_patch() -> tuple[PatchAtPins, Device]:
+    """At its pins, with a full bank and 45 s of signal on its electrodes."""
     chip = compiled_patch(Config(), Settings(), spi=True, bit_hz=_SPI_HZ, wake_us=_WAKE_US)
     words, bank = signal_and_full_bank(45)
     device = Device(chip)
     device.reset(bank=bank)
     device.set(wake_level=_WAKE_LEVEL)
     chip.play(words)
+    return chip, device
+
+
+@cache
+def simulate() -> Activity:
+    """From the end of one collection to the end of the next."""
+    chip, device = worn_patch()
     counts = []
     for _ in range(2):
         chip.read(30)
@@ -59,13 +67,13 @@ def simulate() -> Activity:
         powered=share("oscillator_powered_cycles"),
         running=share("oscillator_running_cycles"),
         awake=share("awake_cycles"),
-        multiplying=_multiplying_cycles() * BEATS_PER_S / CLOCK_HZ,
+        multiplying=multiplying_cycles() * BEATS_PER_S / CLOCK_HZ,
         adc=share("adc_powered_cycles"),
         host=(chip.seconds - called_s) / seconds,
     )
 
 
-def _multiplying_cycles() -> float:
+def multiplying_cycles() -> float:
     """Of a beat: a scan and the network, once for its prompt label and once for its event."""
     scan = mean_scan_cycles(chip_samples(open_recording(None)).words, Config(), Settings())
     return 2 * (scan + sum(x.positions * x.outputs // 2 * (x.taps + 3) for x in LAYERS))
@@ -83,37 +91,46 @@ def _days(cell_ua: Any) -> Any:
     return 1000 * ua.CELL_MAH / cell_ua / 24
 
 
-def print_core(activity: Activity) -> Any:
-    """Gives the core's current."""
-    states = {
+def _states(activity: Activity) -> dict[str, tuple[float, Any]]:
+    """The share of the time in each, and the current that it adds."""
+    return {
         "Asleep, with the slow clock": (1, ua.ASLEEP),
         "Oscillator powered": (activity.powered, ua.OSCILLATOR_POWERED),
         "Fast clock running": (activity.running, ua.CLOCK_RUNNING),
         "Awake": (activity.awake, ua.AWAKE),
         "Array or network at work": (activity.multiplying, ua.MULTIPLYING),
     }
-    core = sum(share * current for share, current in states.values())
-    never_stopped = core - activity.powered * ua.OSCILLATOR_POWERED
+
+
+def core_ua_of(activity: Activity) -> Any:
+    return sum(share * current for share, current in _states(activity).values())
+
+
+def core() -> str:
+    activity = simulate()
+    mean = core_ua_of(activity)
+    never_stopped = mean - activity.powered * ua.OSCILLATOR_POWERED
     never_stopped += (1 - activity.running) * ua.CLOCK_RUNNING
     rows = [
-        (name, f"{100 * share:.3g}%", " to ".join(_pair(current, 0)), *_pair(share * current))
-        for name, (share, current) in states.items()
+        (name, f"{100 * share:.3g}%", *_pair(share * current))
+        for name, (share, current) in _states(activity).items()
     ]
     totals = {
-        "All": core,
-        "µJ a beat above sleep": (core - ua.ASLEEP) * ua.CORE_VOLTS / BEATS_PER_S,
+        "All": mean,
+        "µJ a beat above sleep": (mean - ua.ASLEEP) * ua.CORE_VOLTS / BEATS_PER_S,
         "All, on a board whose clock never stops": never_stopped,
     }
-    rows += [(name, "", "", *_pair(values)) for name, values in totals.items()]
-    print_table(["FPGA core, estimated", "Time", "Adds µA", "Low µA", "High µA"], rows)
-    return core
+    rows += [(name, "", *_pair(values)) for name, values in totals.items()]
+    return table(["FPGA core, estimated µA", "Time", "Low", "High"], rows)
 
 
-def print_patch(activity: Activity, core: Any) -> None:
+def patch() -> str:
+    activity = simulate()
+    core_ua = core_ua_of(activity)
     pulses_hz = SLOW_HZ + _ADC_PULSES * SAMPLE_RATE_HZ + 2 * _SPI_HZ * activity.host
     pins = 1e6 * pulses_hz * ua.PIN_FARADS * 3 + ua.PULL_UP * (activity.adc + activity.host)
     parts = {
-        "FPGA core, through the regulator": _from_cell(core),
+        "FPGA core, through the regulator": _from_cell(core_ua),
         "Regulator's own": ua.REGULATOR,
         "FPGA's banks and pins": ua.IO_BANKS + pins,
         "32.768 kHz oscillator": ua.SLOW_OSCILLATOR,
@@ -126,14 +143,9 @@ def print_patch(activity: Activity, core: Any) -> None:
     }
     cell = np.sum(list(parts.values()), axis=0)
     rows = [(name, *_pair(current)) for name, current in (parts | {"All": cell}).items()]
-    worse = cell + _from_cell(core + ua.UNEXPLAINED) - _from_cell(core)
+    worse = cell + _from_cell(core_ua + ua.UNEXPLAINED) - _from_cell(core_ua)
     rows.append(("Days on a CR2032", *_pair(_days(cell), 0)))
     rows.append(
         (f"Days, if the core sleeps at {ua.UNEXPLAINED:.0f} µA more", *_pair(_days(worse), 0))
     )
-    print_table(["From the cell, estimated", "Low µA", "High µA"], rows)
-
-
-if __name__ == "__main__":
-    simulated = simulate()
-    print_patch(simulated, print_core(simulated))
+    return table(["From the cell, estimated µA", "Low", "High"], rows)

@@ -1,6 +1,7 @@
 """The error of each number format, and how often fixed point picks floating point's template."""
 
 from collections import defaultdict
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +11,13 @@ from scipy.signal import lfilter
 from beatwarp import Config, Settings, distances, entropy_band
 from beatwarp.evaluation import DS2
 from beatwarp.model.chip import Chip, Stages
-from beatwarp.model.contract.config import COUNTS_PER_MV, ENTROPY_FRACTION_BITS
+from beatwarp.model.contract.config import ENTROPY_FRACTION_BITS
 from beatwarp.model.contract.timing import BASELINE_SHIFT, SHARPEN_LAG
 from beatwarp.model.definitions import rolling_entropy
 from beatwarp.recordings import chip_samples, open_recording
 from benchmarks._integers import Floats, integer_distances, z_normalised
-from tools.common import DATA, print_table
+from tools.common import DATA
+from tools.tables import table
 
 CONFIG, SETTINGS = Config(), Settings()
 TOLERANCE = 0.02
@@ -78,7 +80,9 @@ def founders(events: NDArray[np.void]) -> NDArray[np.int64]:
     )
 
 
-def main() -> None:
+@cache
+def compared() -> tuple[dict[str, list[NDArray[np.number]]], dict[str, list[Floats]]]:
+    """On all of DS2: the errors by stage, and the matches by kind of bank."""
     errors: dict[str, list[NDArray[np.number]]] = defaultdict(list)
     records = []
     for name in DS2:
@@ -105,28 +109,25 @@ def main() -> None:
     least, _, fixed = np.concatenate(matches["The chip's families"]).T
     in_range = fixed < CONFIG.distance_max / CONFIG.unit**2
     errors["Least sum, whole path, σ²"] = [(fixed - least)[in_range]]
-    print(f"One count of the input is {1000 / COUNTS_PER_MV} µV. Beats: {len(least):,}.\n")
-    print_table(["Error", "Mean", "RMS", "99.9% within", "Largest"], map(error_row, errors.items()))
-    header = [
-        "Templates",
-        "Same template",
-        f"Same, or within {TOLERANCE:.0%}",
-        "Median least sum, σ²",
-    ]
-    print_table(header, map(match_row, matches.items()))
+    return errors, matches
+
+
+def rounding() -> str:
+    return table(["Error", "RMS", "Largest"], map(error_row, compared()[0].items()))
+
+
+def choice() -> str:
+    header = ["Templates", "Same template", f"Same, or within {TOLERANCE:.0%}"]
+    return table(header, map(match_row, compared()[1].items()))
 
 
 def error_row(item: tuple[str, list[NDArray[np.number]]]) -> list[str]:
     error = np.concatenate(item[1]).astype(np.float64)
-    figures = error.mean(), np.sqrt((error**2).mean()), *np.quantile(np.abs(error), [0.999, 1])
+    figures = np.sqrt((error**2).mean()), np.abs(error).max()
     return [item[0], *(f"{figure:.2g}" for figure in figures)]
 
 
 def match_row(item: tuple[str, list[Floats]]) -> list[str]:
     least, picked, _ = np.concatenate(item[1]).T
     shares = (picked == least).mean(), (picked <= least * (1 + TOLERANCE)).mean()
-    return [item[0], *(f"{share:.2%}" for share in shares), f"{np.median(least):.1f}"]
-
-
-if __name__ == "__main__":
-    main()
+    return [item[0], *(f"{share:.2%}" for share in shares)]

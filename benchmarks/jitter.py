@@ -13,7 +13,8 @@ from beatwarp.model.contract.oscillator import TOLERANCE
 from beatwarp.model.contract.settings import Settings
 from beatwarp.recordings import chip_samples
 from beatwarp.sim.wearable.patch import compiled_patch
-from tools.common import DATA, print_table
+from tools.common import DATA
+from tools.tables import table
 from tools.verification.stand_in import StandIn
 
 _BETWEEN = 0.3
@@ -55,30 +56,17 @@ def changes(record: AnnotatedRecord, shifts_s: list[NDArray[np.float64]]) -> NDA
     return np.array(rows)
 
 
-if __name__ == "__main__":
-    jitters = {speed: errors_s(speed) for speed in (1 - TOLERANCE, 1 + TOLERANCE)}
-    print_table(
-        ["Oscillator", "Largest error, µs", "RMS, µs"],
-        (
-            (f"{speed - 1:+.0%}", f"{1e6 * abs(x).max():.1f}", f"{1e6 * x.std():.1f}")
-            for speed, x in jitters.items()
-        ),
-    )
-    jitter = jitters[1 - TOLERANCE]
-    records = open_database([DATA / "mitdb"], records="DS2")[0]
+def labels() -> str:
+    jitter = errors_s(1 - TOLERANCE)
+    rms_us = 1e6 * jitter.std()
     shifts = {
-        "even": np.zeros_like(jitter),
-        "jitter as the patch's": jitter,
-        "all late by its RMS": np.full_like(jitter, jitter.std()),
+        "evenly": np.zeros_like(jitter),
+        f"with the patch's jitter, {rms_us:.1f} µs RMS": jitter,
+        f"evenly, but {rms_us:.1f} µs late": np.full_like(jitter, jitter.std()),
     }
+    records = open_database([DATA / "mitdb"], records="DS2")[0]
     counts = np.sum([changes(record, list(shifts.values())) for record in records], axis=0)
-    print_table(
-        [
-            "The samples of DS2",
-            "Beats",
-            "Found by one run only",
-            "Labelled otherwise",
-            "Labelled right",
-        ],
+    return table(
+        ["DS2, sampled", "Beats", "Found otherwise", "Labelled otherwise", "Labelled right"],
         ((name, *(f"{x:,}" for x in row)) for name, row in zip(shifts, counts, strict=True)),
     )

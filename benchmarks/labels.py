@@ -1,9 +1,9 @@
-"""The figures of docs/labels.md: ``python -m benchmarks.labels [SECTION ...]``."""
+"""The labels of DS2, of hand-held strips and of paced records."""
 
-import sys
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +16,9 @@ from beatwarp.evaluation import PACED, Reference, Score, true_classes
 from beatwarp.evaluation.database import AnnotatedRecord, open_database
 from beatwarp.evaluation.scoring import LEARNING_S, partners_of
 from beatwarp.recordings import Recording, open_recording
-from tools.common import DATA, print_table, strip_classes
+from tools.common import DATA, strip_classes
 from tools.noise import with_noise
+from tools.tables import table
 
 MOSTLY_S = "232"
 LEVELS_DB = (12, 6, 0)
@@ -42,26 +43,17 @@ def conditions() -> Iterator[tuple[str, AnnotatedRecord]]:
         yield from ((f"{db} dB", with_noise(record, db, scored=True)) for db in LEVELS_DB)
 
 
-def noise() -> None:
+def noise() -> str:
     scores: dict[str, tuple[Score, Score]] = defaultdict(lambda: (Score(), Score()))
-    founded: Counter[str] = Counter()
     for condition, record in conditions():
-        analysis = analyse_recording(record.recording)
-        (live, second), (live_sum, second_sum) = (
-            scores_of(record, analysis.beats),
-            scores[condition],
-        )
+        live, second = scores_of(record, analyse_recording(record.recording).beats)
+        live_sum, second_sum = scores[condition]
         scores[condition] = live_sum + live, second_sum + second
-        founded[condition] += analysis.events["founded"].sum()
-    kinds = [f"{name}, {way}" for name in ("V", "S", "QRS") for way in ("live", "second look")]
-    print_table(
-        ["F1, %", *kinds, "Families founded"],
+    columns = [f"{name}, {way}" for name in "VS" for way in ("live", "second look")]
+    return table(
+        ["F1, %", *columns],
         (
-            [
-                name,
-                *(f"{getattr(x, kind).f1:.1f}" for kind in ("v", "s", "qrs") for x in both),
-                f"{founded[name]:,}",
-            ]
+            [name, *(f"{getattr(x, kind).f1:.1f}" for kind in "vs" for x in both)]
             for name, both in scores.items()
         ),
     )
@@ -94,43 +86,41 @@ def _ways(record: AnnotatedRecord) -> Iterator[tuple[str, Beats]]:
             yield f"{prefix}second look, {leads}", analyse_recording(recording, bank=bank).beats
 
 
-def clean() -> None:
+@cache
+def _clean_results() -> tuple[dict[str, dict[str, Score]], list[tuple[int, int, int]]]:
+    """The scores by way and by record, and each record's ``family_figures``."""
     scores: dict[str, dict[str, Score]] = defaultdict(dict)
-    families = []
+    figures = []
     for record in ds2():
+        prompts = analyse_recording(one_lead(record).recording, prompt=True).prompts
+        assert prompts is not None
+        scores["prompt"][record.name] = record.score(prompts["sample"], prompts["label"])
         for way, beats in _ways(record):
             live, second = scores_of(record, beats)
             scores[way.replace("second look", "live").rpartition(",")[0]][record.name] = live
             scores[way][record.name] = second
             if way == "second look, one lead":
-                families.append(family_figures(record.reference, beats.sample, beats.family))
+                figures.append(family_figures(record.reference, beats.sample, beats.family))
+    return scores, figures
+
+
+def clean() -> str:
     rows = []
-    for way, records in scores.items():
+    for way, records in _clean_results()[0].items():
         gross = sum(records.values(), Score())
         others = sum((each for name, each in records.items() if name != MOSTLY_S), Score())
         rows.append((way, gross.qrs, gross.v, gross.s, others.s))
-    print_table(("Se / +P, %", "QRS", "V", "S", f"S without {MOSTLY_S}"), rows)
-    wrong, counted, counts = np.transpose(families)
-    print(
-        f"Families: {wrong.sum() / counted.sum():.2%} of beats on the wrong side, "
-        f"a median of {np.median(counts):g} and at most {counts.max()}.\n"
-    )
+    return table(("Se / +P, %", "QRS", "V", "S", f"S without {MOSTLY_S}"), rows)
 
 
-def prompt() -> None:
-    total, delays = Score(), []
-    for record in ds2():
-        prompts = analyse_recording(one_lead(record).recording, prompt=True).prompts
-        assert prompts is not None
-        total += record.score(prompts["sample"], prompts["label"])
-        delays.append(prompts["delay_s"])
-    delay = np.concatenate(delays)
-    figures = [f"{x.f1:.1f}" for x in (total.qrs, total.v, total.s)]
-    header = "QRS F1", "V F1", "S F1", "Median delay, s", "Longest delay, s"
-    print_table(header, [[*figures, f"{np.median(delay):.2f}", f"{delay.max():.2f}"]])
+def families() -> str:
+    wrong, counted, counts = np.transpose(_clean_results()[1])
+    header = "Families of a record, median", "At most", "Beats on the wrong side of V / not V"
+    share = wrong.sum() / counted.sum()
+    return table(header, [[f"{np.median(counts):g}", counts.max(), f"{share:.2%}"]])
 
 
-def strangers() -> None:
+def strangers() -> str:
     """Hand-held strips that experts call normal, and paced records."""
     names = [name for name, rhythm in strip_classes(scored=True).items() if rhythm == "N"]
     strips = [analyse_recording(open_recording(DATA / "challenge-2017" / x)).beats for x in names]
@@ -151,11 +141,5 @@ def strangers() -> None:
             np.mean(np.concatenate(of_paced) == "V"),
         )
         rows.append([way, *(f"{share:.1%}" for share in shares)])
-    print_table(["", f"Of {len(names)} strips, with a V", "Their beats, Q", "Paced beats, V"], rows)
-
-
-SECTIONS = {section.__name__: section for section in (noise, clean, prompt, strangers)}
-
-if __name__ == "__main__":
-    for name in sys.argv[1:] or SECTIONS:
-        SECTIONS[name]()
+    header = f"Of {len(names)} normal strips, with a V", "Their beats, Q", "Paced beats, V"
+    return table(["Label", *header], rows)

@@ -12,7 +12,7 @@ from beatwarp.model.contract.settings import Settings
 from beatwarp.recordings import chip_samples, open_recording
 from beatwarp.sim.wearable.compiled import CompiledWearable
 from benchmarks._cycles import full_bank
-from tools.common import print_table
+from tools.tables import table
 
 BEATS_PER_MINUTE = 75
 _SETTLE_SECONDS = 5
@@ -54,16 +54,9 @@ def awake_fraction(wake_level: int, seconds: int, control: int = 0) -> float:
     return float((after.awake_cycles - before.awake_cycles) / (after.cycles - before.cycles))
 
 
-if __name__ == "__main__":
-    hosts = {
-        "collects each beat": (1, 0),
-        "collects every 24 beats": (24, 0),
-        "collects raw samples too": (24, Control.RAW),
+def awake() -> str:
+    shares = {
+        "collects each beat": awake_fraction(1, 20),
+        "collects raw samples too": awake_fraction(24, 10, Control.RAW),
     }
-    print_table(
-        ["The host", "Awake"],
-        (
-            (name, f"{awake_fraction(level, 10 if control else 60, control):.2%}")
-            for name, (level, control) in hosts.items()
-        ),
-    )
+    return table(["The host", "Awake"], ((name, f"{x:.2%}") for name, x in shares.items()))

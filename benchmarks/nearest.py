@@ -5,7 +5,6 @@ aeon runs in the interpreter that AEON_PYTHON names, as in ``benchmarks.distance
 
 import os
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 from dtaidistance import dtw
@@ -19,9 +18,10 @@ from beatwarp.recordings import open_recording
 from benchmarks._aeon import in_aeon
 from benchmarks._integers import Floats, z_normalised
 from benchmarks.ucr import load
-from tools.common import DATA, best_seconds, print_table
+from tools.common import DATA, best_seconds
+from tools.tables import table
 
-QUERIES, TEMPLATES, MANY_TEMPLATES = 100, 300, 2000
+QUERIES, TEMPLATES = 100, 300
 PEER_QUERIES = 20
 """The peers are timed on fewer, and all times are for one query."""
 
@@ -42,28 +42,23 @@ def beats(records: tuple[str, ...], n: int, rng: np.random.Generator) -> Floats:
         path = DATA / "mitdb" / name
         starts = read_reference(path).samples[3:-3] - n // 3
         found.append(open_recording(path).read()[starts[:, None] + np.arange(n)])
-    return z_normalised(rng.permutation(np.vstack(found))[: QUERIES + MANY_TEMPLATES])
+    return z_normalised(rng.permutation(np.vstack(found))[: QUERIES + TEMPLATES])
 
 
 def kinds() -> Iterator[tuple[str, Floats]]:
     rng = np.random.default_rng(0)
-    yield "Beats of record 208", beats(("208",), 128, rng)
-    mixed = beats(tuple(DS1), 300, rng)
-    yield "Beats of DS1", mixed
-    yield "The same at 10 dB", z_normalised(mixed + rng.normal(0, 10**-0.5, mixed.shape))
-    for name in ("ECGFiveDays", "MoteStrain", "DistalPhalanxOutlineCorrect", "SyntheticControl"):
+    yield "Beats of DS1", beats(tuple(DS1), 300, rng)
+    for name in ("ECGFiveDays", "SyntheticControl"):
         yield name, rng.permutation(np.vstack([load(name, part)[0] for part in ("TRAIN", "TEST")]))
-    noise = rng.normal(size=(QUERIES + MANY_TEMPLATES, 128))
-    yield "Random walks", z_normalised(noise.cumsum(axis=1))
-    yield "White noise", noise
+    yield "White noise", rng.normal(size=(QUERIES + TEMPLATES, 128))
 
 
-def against_matrix(queries: Floats, templates: Floats, band: Any, **options: Any) -> str:
-    matrix = beatwarp.distances(queries, templates, band, **options)
-    found = beatwarp.nearest(queries, templates, band, **options)
+def against_matrix(queries: Floats, templates: Floats, band: int) -> str:
+    matrix = beatwarp.distances(queries, templates, band)
+    found = beatwarp.nearest(queries, templates, band)
     np.testing.assert_array_equal(found, [matrix.argmin(axis=1), matrix.min(axis=1)])
-    whole = best_seconds(lambda: beatwarp.distances(queries, templates, band, **options).argmin(1))
-    pruned = best_seconds(lambda: beatwarp.nearest(queries, templates, band, **options), 5)
+    whole = best_seconds(lambda: beatwarp.distances(queries, templates, band).argmin(1))
+    pruned = best_seconds(lambda: beatwarp.nearest(queries, templates, band), 5)
     return f"{whole / pruned:.1f}"
 
 
@@ -97,7 +92,7 @@ def against_peers(queries: Floats, templates: Floats, radius: int) -> list[str]:
     def seconds(search: Callable[[], ArrayLike], repeats: int) -> float:
         return best_seconds(lambda: np.testing.assert_array_equal(search(), expected), repeats)
 
-    peers = [seconds(with_bounds, 2), seconds(with_pruned_cells, 2), seconds(tslearn, 1)]
+    peers = [min(seconds(with_bounds, 2), seconds(with_pruned_cells, 2)), seconds(tslearn, 1)]
     if python := os.environ.get("AEON_PYTHON"):
         spent, found = in_aeon(python, _AEON, few, templates, radius)
         np.testing.assert_array_equal(found, expected)
@@ -105,28 +100,12 @@ def against_peers(queries: Floats, templates: Floats, radius: int) -> list[str]:
     return [f"{ours * 1e6:.0f}", *(f"{spent / len(few) / ours:,.0f}" for spent in peers)]
 
 
-def main() -> None:
-    ours, peers = [], []
+def search() -> str:
+    rows = []
     for name, series in kinds():
         n = series.shape[1]
-        queries, many = series[:QUERIES], series[QUERIES:]
-        title, templates = f"{name} ({n})", many[:TEMPLATES]
-        ours.append(
-            [
-                title,
-                against_matrix(queries, templates, "entropy"),
-                against_matrix(queries, templates, "entropy", step_penalty=0.1),
-                against_matrix(queries, templates, n // 10),
-                against_matrix(queries[:1], templates, "entropy"),
-                f"{against_matrix(queries, many, 'entropy')} ({len(many):,})",
-            ]
-        )
-        peers.append([title, *against_peers(queries, templates, n // 10)])
-    bands = ["Entropy band", "With penalty 0.1", "Radius n/10"]
-    print_table(["Series (n)", *bands, "One query", "More templates"], ours)
-    names = ["dtaidistance, bounds", "dtaidistance, pruned cells", "tslearn", "aeon"]
-    print_table(["Series (n)", "µs a query", *names][: len(peers[0])], peers)
-
-
-if __name__ == "__main__":
-    main()
+        given = series[:QUERIES], series[QUERIES : QUERIES + TEMPLATES], n // 10
+        ours, *peers = against_peers(*given)
+        rows.append([f"{name} ({n})", ours, against_matrix(*given), *peers])
+    header = ["Series (n)", "µs a query", "`distances`", "dtaidistance", "tslearn", "aeon"]
+    return table(header[: len(rows[0])], rows)

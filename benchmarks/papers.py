@@ -2,13 +2,13 @@
 
 import time
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import chain, groupby, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import butter, sosfiltfilt
-from sklearn.metrics import confusion_matrix
 
 from beatwarp import Settings, distances, entropy_band
 from beatwarp.evaluation import DS1, DS2, read_reference
@@ -21,15 +21,23 @@ from beatwarp.model.filter import Filter
 from beatwarp.model.normaliser import normalise
 from beatwarp.recordings import chip_samples, open_recording
 from benchmarks._integers import Floats, integer_distances, z_normalised
-from tools.common import DATA, print_table
+from tools.common import DATA
+from tools.tables import table
 
 CLASSES, BEATS_A_CLASS = "NLRVA", 100
 N = PAPERS.beat_samples
 SETTINGS = Settings(w_min=2, w_max=45, k=2.0, step_penalty=0)
-FILTERS, NOISES = ("5–15 Hz", "Ours"), {"clean": np.inf, "20 dB": 20, "10 dB": 10}
+FILTERS, NOISES = ("papers'", "chip's"), {"clean": np.inf, "20 dB": 20, "10 dB": 10}
 PENALTY, JITTER_S = 0.3, 0.011
 """Two conditions beyond the papers: a step penalty, and beats off centre by this deviation."""
 PLACINGS = ("centred", "jittered")
+CONDITIONS = {
+    "clean": ("centred", "papers'", "clean"),
+    "20 dB": ("centred", "papers'", "20 dB"),
+    "10 dB": ("centred", "papers'", "10 dB"),
+    "10 dB, off centre": ("jittered", "papers'", "10 dB"),
+    "the same, chip's filter": ("jittered", "chip's", "10 dB"),
+}
 SINGULAR_STEPS = 10
 """A singularity is a run of at least so many steps along one row or column."""
 
@@ -159,26 +167,29 @@ def judge(method: Method, sample: Sample) -> Result:
     return Result(answers, runs / len(series), cells_of(series, band), seconds)
 
 
-def figures(truth: NDArray[np.str_], answers: NDArray[np.str_]) -> str:
-    """Means over the classes. They are of one size, so the mean Se is the accuracy."""
-    matrix = confusion_matrix(truth, answers)
-    right, real, given = matrix.diagonal(), matrix.sum(axis=1), matrix.sum(axis=0)
-    shares = right / real, 1 - (given - right) / (len(truth) - real), 2 * right / (real + given)
-    return " / ".join(f"{100 * share.mean():.1f}" for share in shares)
-
-
 def lead_of(better: Result, worse: Result, truth: NDArray[np.str_]) -> tuple[float, float]:
     """In points, leaving out one beat, with the margin of a 95% interval, paired by beat."""
     gain = 100.0 * (better.answers["beat"] == truth) - 100.0 * (worse.answers["beat"] == truth)
     return gain.mean(), 1.96 * gain.std(ddof=1) / np.sqrt(len(gain))
 
 
-def claims(results: dict[Any, Result], truth: NDArray[np.str_]) -> Iterator[list[str]]:
-    """With the papers' filter, and centred beats."""
+@cache
+def experiment() -> tuple[dict[str, dict[str, Result]], NDArray[np.str_]]:
+    """The results by method and then by condition, and the true classes."""
+    rng = np.random.default_rng(0)
+    sample = draw_sample(rng)
+    noise = rng.normal(size=(len(sample.classes), N))
+    distances(noise[:40], noise[:40])  # compiles, before anything is timed
+    results: dict[str, dict[str, Result]] = {}
+    for condition, (placing, shaping, level) in CONDITIONS.items():
+        beats = z_normalised(sample.beats[placing, shaping] + noise * 10 ** (-NOISES[level] / 20))
+        for name, method in chain(bands(beats), other_methods(beats)):
+            results.setdefault(name, {})[condition] = judge(method, sample)
+    return results, sample.classes
 
-    def ours(name: str, noise: str) -> Result:
-        return results["centred", name, FILTERS[0], noise]
 
+def claims() -> str:
+    (results, truth), rows = experiment(), []
     for better, worse, noise, claimed in (
         ("Entropy", "Fixed, 10%", "clean", "+0.3"),
         ("Entropy", "Fixed, 10%", "20 dB", "+2.6"),
@@ -187,61 +198,28 @@ def claims(results: dict[Any, Result], truth: NDArray[np.str_]) -> Iterator[list
         ("Entropy", "Euclidean", "10 dB", "+13.0, +2.8"),
         ("Entropy", "Unconstrained", "10 dB", "+21.1, +10.9"),
         ("Euclidean", "Unconstrained", "10 dB", "+8.1"),
-        ("Entropy", "Fixed, equal cells", "10 dB", "none"),
-        ("Entropy, penalty", "Fixed, equal cells, penalty", "10 dB", "none"),
     ):
-        gain, margin = lead_of(ours(better, noise), ours(worse, noise), truth)
+        gain, margin = lead_of(results[better][noise], results[worse][noise], truth)
         verdict = "yes" if gain > margin else "reversed" if gain < -margin else "not shown"
-        yield [f"{better} beats {worse}, {noise}", claimed, f"{gain:+.1f} ± {margin:.1f}", verdict]
+        found = f"{gain:+.1f} ± {margin:.1f}"
+        rows.append([f"{better} beats {worse}, {noise}", claimed, found, verdict])
     for field, saving, other, claimed in (
         ("singularities", "has fewer singularities", "Unconstrained", "−41%"),
         ("cells", "has fewer cells", "Fixed, 10%", "−76%"),
         ("seconds", "takes less time", "Fixed, 10%", "−28%"),
     ):
-        for noise in ("clean", "10 dB"):
-            change = getattr(ours("Entropy", noise), field) / getattr(ours(other, noise), field) - 1
-            claim = f"Entropy {saving} than {other}, {noise}"
-            yield [claim, claimed, f"{change:+.0%}", "yes" if change < 0 else "reversed"]
-
-
-def main() -> None:
-    rng = np.random.default_rng(0)
-    sample = draw_sample(rng)
-    noise = rng.normal(size=(len(sample.classes), N))
-    distances(noise[:40], noise[:40])  # compiles, before anything is timed
-    conditions, truth = list(product(FILTERS, NOISES)), sample.classes
-    headings = list(map(", ".join, conditions))
-    results = {}
-    for placing, (shaping, level) in product(PLACINGS, conditions):
-        beats = z_normalised(sample.beats[placing, shaping] + noise * 10 ** (-NOISES[level] / 20))
-        for name, method in chain(
-            bands(beats), other_methods(beats) if placing == "centred" else ()
-        ):
-            results[placing, name, shaping, level] = judge(method, sample)
-
-    def table(title: str, cell: Callable[[Result], str], placing: str = "centred") -> None:
-        names = dict.fromkeys(name for where, name, _, _ in results if where == placing)
-        rows = [[name, *(cell(results[placing, name, *c]) for c in conditions)] for name in names]
-        print_table([title, *headings], rows)
-
-    def leads(placing: str, other: str) -> list[str]:
-        pairs = (
-            (results[placing, "Entropy, penalty", *c], results[placing, other, *c])
-            for c in conditions
+        ours, theirs = (getattr(results[name]["clean"], field) for name in ("Entropy", other))
+        verdict = "yes" if ours < theirs else "reversed"
+        rows.append(
+            [f"Entropy {saving} than {other}", claimed, f"{ours / theirs - 1:+.0%}", verdict]
         )
-        return [
-            f"{other}, {placing}",
-            *("{:+.1f} ± {:.1f}".format(*lead_of(*pair, truth)) for pair in pairs),
-        ]
-
-    print_table(["Claim", "Papers", "Real beats", "Holds"], claims(results, truth))
-    table("One beat left out", lambda r: figures(truth, r.answers["beat"]))
-    table("One patient left out", lambda r: figures(truth, r.answers["patient"]))
-    table("Singularities / cells", lambda r: f"{r.singularities:.1f} / {r.cells:,.0f}")
-    table("Jittered, one beat left out", lambda r: figures(truth, r.answers["beat"]), "jittered")
-    others = product(PLACINGS, ("Euclidean", "Fixed, equal cells, penalty"))
-    print_table(["Entropy, penalty against", *headings], (leads(*each) for each in others))
+    return table(["Claim", "Papers", "Real beats", "Holds"], rows)
 
 
-if __name__ == "__main__":
-    main()
+def accuracy() -> str:
+    (results, truth), rows = experiment(), []
+    for name, by_condition in results.items():
+        answers = [result.answers["beat"] for result in by_condition.values()]
+        answers.append(by_condition["clean"].answers["patient"])
+        rows.append([name, *(f"{100 * np.mean(given == truth):.1f}" for given in answers)])
+    return table(["Accuracy, %", *CONDITIONS, "clean, other patients"], rows)

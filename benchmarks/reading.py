@@ -1,7 +1,6 @@
 """Time and memory to read a day's recording and convert it to the chip's samples."""
 
 import multiprocessing
-import struct
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -10,7 +9,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from beatwarp.recordings import chip_samples, open_recording
-from tools.common import print_table
+from tools.tables import table
 
 FS = 360
 DAY_S = 86_400
@@ -26,35 +25,10 @@ def write_wfdb(path: Path) -> None:
     path.write_text(f"day 1 {FS}\nday.dat 16 200\n")
 
 
-def write_edf(path: Path) -> None:
-    import edfio
-
-    edfio.Edf([edfio.EdfSignal(day() / 200, FS, label="ECG")]).write(path)
-
-
-def write_npy(path: Path) -> None:
-    np.save(path, day() / 200)
-
-
 def write_matlab_7(path: Path) -> None:
     import scipy.io
 
     scipy.io.savemat(path, {"ecg": day() / 200}, do_compression=True)
-
-
-def write_matlab_7_3(path: Path) -> None:
-    import h5py
-
-    with h5py.File(path, "w", userblock_size=512) as file:
-        file.create_dataset("ecg", data=day()[None] / 200, chunks=(1, 8192), compression="gzip")
-
-
-def write_ishne(path: Path) -> None:
-    header = bytearray(b"ISHNE1.0".ljust(522, b"\0"))
-    struct.pack_into("<I", header, 14, DAY_S * FS)
-    for offset, value in ((156, 1), (206, 5000), (272, FS)):  # leads, nanovolts a count, hertz
-        struct.pack_into("<h", header, offset, value)
-    path.write_bytes(header + day().tobytes())
 
 
 def write_dicom(path: Path) -> None:
@@ -93,11 +67,7 @@ def write_text(path: Path) -> None:
 
 FORMATS: dict[str, tuple[str, Callable[[Path], None]]] = {
     "WFDB, format 16": ("day.hea", write_wfdb),
-    "EDF": ("day.edf", write_edf),
-    ".npy, float64": ("day.npy", write_npy),
     "MATLAB 7, compressed": ("day.mat", write_matlab_7),
-    "MATLAB 7.3, compressed": ("day.mat", write_matlab_7_3),
-    "ISHNE": ("day.ecg", write_ishne),
     "DICOM": ("day.dcm", write_dicom),
     "HL7 aECG": ("day.xml", write_aecg),
     "text, time and value": ("day.csv", write_text),
@@ -113,15 +83,11 @@ def measure(path: Path) -> tuple[str, int]:
     return f"{seconds:.1f}", round(int(peak_kb) * 1024 / 1e6)
 
 
-def main() -> None:
+def a_day() -> str:
     rows = []
     for name, (file, write) in FORMATS.items():
         with TemporaryDirectory() as folder, multiprocessing.get_context("spawn").Pool(1) as fresh:
             write(Path(folder, file))
             size = sum(path.stat().st_size for path in Path(folder).iterdir())
             rows.append((name, round(size / 1e6), *fresh.apply(measure, [Path(folder, file)])))
-    print_table(["24 hours at 360 Hz", "File (MB)", "Processor time (s)", "Peak memory (MB)"], rows)
-
-
-if __name__ == "__main__":
-    main()
+    return table(["24 hours at 360 Hz", "File, MB", "Seconds", "Peak memory, MB"], rows)

@@ -1,6 +1,5 @@
 """``beatwarp.analyse`` beside NeuroKit2, and the RTL backend beside real time."""
 
-import platform
 import time
 import warnings
 
@@ -10,10 +9,11 @@ import beatwarp
 from beatwarp.analysis import analyse_recording
 from beatwarp.recordings import open_recording
 from beatwarp.sim.chip import SimulatedChip
-from tools.common import DATA, best_seconds, print_table
+from tools.common import DATA, best_seconds
+from tools.tables import table
 
 
-def main() -> None:
+def half_an_hour() -> str:
     warnings.simplefilter("ignore")
     recording = open_recording(str(DATA / "mitdb" / "208"))
     signal, fs = recording.read(), round(recording.fs)
@@ -30,15 +30,11 @@ def main() -> None:
         rtl = time.process_time() - start
 
     times = {"`beatwarp.analyse`": ours, **peers, "The RTL backend, with the model beside it": rtl}
-    print(f"On {platform.machine()}, Python {platform.python_version()}:\n")
-    print_table(
-        ["Record 208, 30 minutes", "Seconds", "Against `analyse`", "Times real time"],
+    duration_s = len(signal) / fs
+    return table(
+        ["Record 208", "Seconds", "Against `analyse`", "Times real time"],
         (
-            (name, f"{seconds:.3g}", f"{seconds / ours:.2f}", f"{len(signal) / fs / seconds:,.0f}")
+            (name, f"{seconds:.3g}", f"{seconds / ours:.2f}", f"{duration_s / seconds:,.0f}")
             for name, seconds in times.items()
         ),
     )
-
-
-if __name__ == "__main__":
-    main()

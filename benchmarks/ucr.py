@@ -13,10 +13,10 @@ from beatwarp.classifier_tuning import PENALTIES, Candidate, best_candidate, mea
 from beatwarp.model.definitions.band import count_cells, reach_of
 from beatwarp.model.definitions.search import nearest_other
 from benchmarks._integers import Floats, z_normalised
-from tools.common import DATA, print_table
+from tools.common import DATA
+from tools.tables import table
 
 TUNED = "`tune=True`"
-LONGEST_ON_THE_CORE = 400
 
 Part = tuple[Floats, NDArray[np.int64]]
 
@@ -42,22 +42,18 @@ def choices(series: Floats, labels: NDArray[np.int64]) -> Iterator[tuple[str, Ca
         indices, _ = nearest_other(series, series, np.arange(len(series)), radius, 0)
         return int((labels[indices] != labels).sum())
 
-    def fixed(penalties: tuple[float, ...]) -> Candidate:
-        grid = [Candidate(r, r, penalty) for r in (0, *mean_radii(n)) for penalty in penalties]
-        best = best_candidate(series[:, :, None], classes, grid, radii_of)
-        assert best is not None
-        return best
-
     yield "Euclidean", Candidate(0, 0, 0)
     usual = min(sorted({n * percent // 100 for percent in range(21)}), key=errors)
-    yield "Fixed, fewest errors", Candidate(usual, usual, 0)
-    yield "Fixed", fixed((0,))
-    yield "Fixed, penalty", fixed(PENALTIES)
+    yield "A fixed band", Candidate(usual, usual, 0)
+    grid = [Candidate(r, r, penalty) for r in (0, *mean_radii(n)) for penalty in PENALTIES]
+    fixed = best_candidate(series[:, :, None], classes, grid, radii_of)
+    assert fixed is not None
+    yield "A fixed band with a penalty", fixed
     yield TUNED, Candidate(**NearestSeriesClassifier(tune=True).fit(series, labels).best_params_)
 
 
-def score(choice: Candidate, train: Part, test: Part, backend: str = "float") -> Score:
-    classifier = NearestSeriesClassifier(**choice._asdict(), backend=backend).fit(*train)
+def score(choice: Candidate, train: Part, test: Part) -> Score:
+    classifier = NearestSeriesClassifier(**choice._asdict()).fit(*train)
     series = test[0]
     reach = reach_of(radii_of(series, *choice[:2]), series[:, :, None], series.shape[1])
     return Score(100 * classifier.score(*test), float(count_cells(reach).mean()))
@@ -68,35 +64,23 @@ def against(ours: list[Score], theirs: list[Score]) -> list[str]:
     (accuracy, cells), (their_accuracy, their_cells) = np.transpose(ours), np.transpose(theirs)
     gain = (accuracy - their_accuracy).round(6)
     return [
-        f"{gain.mean():+.1f}",
         f"{(gain > 0).sum()} / {(gain == 0).sum()} / {(gain < 0).sum()}",
         f"{wilcoxon(gain).pvalue:.3f}",
         f"{np.exp(np.log(cells / their_cells).mean()):.2f}",
     ]
 
 
-def main() -> None:
+def accuracy() -> str:
     scores: dict[str, list[Score]] = {}
-    rows = []
     for name in sorted(path.parent.name for path in DATA.glob("ucr/*/*_TRAIN.tsv")):
         train, test = load(name, "TRAIN"), load(name, "TEST")
-        n, chosen = train[0].shape[1], dict(choices(*train))
-        for method, choice in chosen.items():
+        for method, choice in choices(*train):
             scores.setdefault(method, []).append(score(choice, train, test))
-        tuned, on_core = chosen[TUNED], ""
-        if n <= LONGEST_ON_THE_CORE:
-            on_core = f"{score(tuned, train, test, 'model').accuracy:.1f}"
-        accuracies = [f"{column[-1].accuracy:.1f}" for column in scores.values()]
-        rows.append([f"{name} ({n})", *accuracies, "{}–{}; {:g}".format(*tuned), on_core])
-    means = [f"{np.mean([each.accuracy for each in column]):.1f}" for column in scores.values()]
-    header = ["Set (n)", *scores, "Its radii; penalty", "On the core"]
-    print_table(header, [*rows, ["Mean", *means, "", ""]])
-    ours = scores.pop(TUNED)
-    print_table(
-        [f"{TUNED} against", "Points", "Wins / ties / losses", "p", "Ratio of cells"],
-        ([method, *against(ours, column)] for method, column in scores.items()),
-    )
-
-
-if __name__ == "__main__":
-    main()
+    ours, rows = scores[TUNED], []
+    for method, column in scores.items():
+        mean = np.mean([each.accuracy for each in column])
+        rows.append(
+            [method, f"{mean:.1f}", *(against(ours, column) if method != TUNED else [""] * 3)]
+        )
+    header = ["Mean accuracy, %", f"{TUNED} wins / ties / loses", "p", "Its ratio of cells"]
+    return table([f"{len(ours)} sets", *header], rows)

@@ -51,7 +51,6 @@ def _files(path: Path) -> Iterator[Path]:
             yield from _files(entry)
 
 
-@cache
 def _content(file: Path) -> bytes:
     """Of Python, the syntax tree without comments and docstrings."""
     if file.suffix != ".py":
