@@ -1,9 +1,8 @@
 PYTHON ?= python3
 BOARD ?= icebreaker
 BIN := .venv/bin
-BENCHES ?= $(sort $(basename $(notdir $(wildcard benchmarks/[a-z]*.py))))
 
-.PHONY: run setup test lint bitstream regress bench compiler
+.PHONY: run setup test lint bitstream regress bench docs compiler
 
 run: compiler .venv/has-rtl
 	$(BIN)/beatwarp run --backend rtl --out out/demo
@@ -31,7 +30,12 @@ regress: compiler .venv/has-regress
 	$(BIN)/python -m tools.verification.wiring
 
 bench: compiler .venv/has-bench
-	@for name in $(BENCHES); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name || exit; done
+	$(BIN)/python -m benchmarks $(BENCHES)
+	$(BIN)/python -m benchmarks.headlines
+	$(BIN)/python -m benchmarks.pictures
+
+docs: .venv/has-docs
+	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning --doctree-dir out/doctrees docs site
 
 compiler:
 	@command -v $(CXX) >/dev/null || \

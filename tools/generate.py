@@ -6,7 +6,6 @@ Run it as ``python -m tools.generate`` after a change to ``model/contract`` or `
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
-from pathlib import Path
 
 from beatwarp import weights
 from beatwarp.model.contract import (
@@ -21,9 +20,10 @@ from beatwarp.model.contract import (
     survey,
 )
 from beatwarp.model.contract.settings import CORE_REGISTERS, Register, Settings
+from tools.common import ROOT
 from tools.patch_design import design_page
+from tools.tables import table
 
-ROOT = Path(__file__).parents[1]
 NOTICE = "Written by `python -m tools.generate` from model/contract. Do not edit."
 CONFIG = config.Config()
 FAMILY_FIELDS = [field.name.lower() for field in bank.Field]
@@ -120,14 +120,9 @@ def weights_header() -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def _table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = ["| " + " | ".join(map(str, row)) + " |" for row in (head, *rows)]
-    return "\n".join([lines[0], "|" + "---|" * len(head), *lines[1:]])
-
-
 def _core_table(members: Iterable[Register]) -> str:
     start, limits = Settings().registers(CONFIG), bank.register_limits(CONFIG)
-    return _table(
+    return table(
         ["Address", "Name", "After reset", "Highest", "Meaning"],
         [
             (f"0x{x.address:04X}", f"`{x.name}`", start.get(x.name, 0), limits[x.name], x.summary)
@@ -165,7 +160,7 @@ A request is the words {_words(frames.REQUEST_WORDS)}, then its payload.
 The low byte of `head` is the kind, and the high byte the sequence number.
 A payload has at most {frames.MAX_WORDS} words, which is {frames.MAX_ENTRIES} entries.
 
-{_table(["Kind", "Name", "Does"], requests)}
+{table(["Kind", "Name", "Does"], requests)}
 
 A reply is `head`, the link's registers up to `{frames.REPLY_WORDS[-1]}`, then its payload.
 The low byte of its `head` is 0x{frames.REPLY:02X} plus the kind, or 0x{frames.REFUSED:02X} \
@@ -173,7 +168,7 @@ if the request was refused.
 
 ## The link's registers
 
-{_table(["Address", "Name", "Writable", "Meaning"], link)}
+{table(["Address", "Name", "Writable", "Meaning"], link)}
 
 ## The core's registers
 
@@ -190,7 +185,7 @@ Its template is the `beat_samples` words from 0x{bank.TEMPLATE_ADDRESS:04X} on.
 
 A beat is the words {_words(messages.EVENT_WORDS)}. The fields of `info`:
 
-{_table(["Field", "Lowest bit", "Bits"], info)}
+{table(["Field", "Lowest bit", "Bits"], info)}
 
 The label is {labels}.
 With bit 3 of `control`, the two bits from bit {messages.ATRIAL_SHIFT} on are the atrial level.
@@ -203,7 +198,7 @@ If the top three bits of `info` are those of 0x{survey.SURVEY_INFO:04X}, it is \
 [a survey](link.md#evidence-of-rhythm).
 Its time is a multiple of {survey.FRAME_SAMPLES}, and leaves the low byte to two of the measures:
 
-{_table(["Measure", "Word", "Lowest bit", "Bits", "Low bits dropped"], measures)}
+{table(["Measure", "Word", "Lowest bit", "Bits", "Low bits dropped"], measures)}
 """
 
 

@@ -33,9 +33,29 @@ def analyse(
 ) -> Beats:
     """Finds and labels the beats of one ECG lead, with the chip's own arithmetic.
 
-    ``signal`` may have any unit, and NaN where samples are missing. ``fs`` is its rate in hertz.
-    ``time_scale`` stretches time for a heart that beats so many times as fast as a human one.
-    Without it that is found from the signal. A warning says so, and says if the signal is no ECG.
+    Parameters
+    ----------
+    signal
+        The samples, in any unit, with NaN where they are missing.
+    fs
+        Their rate in hertz.
+    config, settings
+        The chip's sizes and its registers. By default, those that ship.
+    time_scale
+        Stretches time for a heart that beats so many times as fast as a human one. Without it
+        that is found from the signal. A warning says so, and says if the signal is no ECG.
+
+    Returns
+    -------
+    Beats
+        The columns of ``beats.csv``. ``pandas.DataFrame(beats)`` makes them a table.
+
+    Examples
+    --------
+    >>> from sleepecg import get_toy_ecg
+    >>> beats = analyse(*get_toy_ecg())
+    >>> bool((beats.label == "V").any())
+    True
     """
     recording = Recording.from_array(signal, fs, time_scale=time_scale)
     analysis = analyse_recording(recording, config=config, settings=settings)
@@ -55,9 +75,22 @@ def analyse_recording(
     progress: Callable[[int, int], None] | None = None,
     prompt: bool = False,
 ) -> Analysis:
-    """The model always runs. A ``backend`` runs beside it, and must give the same events.
+    """Finds the beats, labels and rhythms of a recording, as ``beatwarp run`` does.
 
-    With ``prompt``, the result also has the chip's prompt labels.
+    Parameters
+    ----------
+    recording
+        From ``open_recording``.
+    config, settings
+        As for ``analyse``.
+    bank, labels
+        From ``load_bank`` and ``load_labels``.
+    backend
+        Such as a ``SimulatedChip``. It runs beside the model, and must give the same events.
+    progress
+        Is called with the samples done and their total.
+    prompt
+        Whether the result also has the chip's prompt labels.
     """
     config, settings = config or Config(), settings or Settings()
     check_chip(config, settings)

@@ -1,6 +1,6 @@
 """Whether a signal looks like an ECG, and like that of a fast heart.
 
-The limits were chosen on data that may train, as docs/signals.md describes.
+The limits were chosen on data that may train, as docs/accuracy.md describes.
 """
 
 import math

@@ -25,7 +25,10 @@ def open_recording(
     seconds: float | None = None,
     time_scale: float | None = None,
 ) -> Recording:
-    """Opens a file, a WFDB record or a PhysioNet name such as ``mitdb/208``; None is the demo."""
+    """Opens a file, a WFDB record or a PhysioNet name such as ``mitdb/208``; None is the demo.
+
+    The other arguments are the commands' options of the same names.
+    """
     opened = _demo() if source is None else _open(source)
     return Recording(opened, lead=lead, fs=fs, start=start, seconds=seconds, time_scale=time_scale)
 

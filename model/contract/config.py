@@ -30,10 +30,14 @@ ROW_DELAY = 3
 
 @dataclass(frozen=True, kw_only=True)
 class Config:
-    """The shape of one build of the chip. Model, gateware and C header all derive from it."""
+    """The shape of one build of the chip. Model, gateware and C header all derive from it.
+
+    The papers on entropy-guided DTW have ``beat_samples=300, decimation=1, entropy_window=36,
+    max_radius=45``, which needs ``sum_bits=15``, with radii of 2 to 45 and no step penalty.
+    """
 
     beat_samples: int = 96
-    """n, the length of a beat."""
+    """n, the length of a beat: from 4 to 400."""
     decimation: int = 2
     """A beat takes every sample (1) or every second one (2)."""
     entropy_window: int = 18
@@ -47,9 +51,11 @@ class Config:
     unit: int = 16
     """Counts of a normalised sample for one standard deviation."""
     sum_bits: int = 14
-    """Width of a distance."""
+    """Width of a distance: at most 15 in the whole chip's gateware, and 28 in the DTW core."""
     slots: int = 32
+    """How many templates the bank holds."""
     pes: int = 4
+    """Processing elements. They set the speed alone."""
     leads: int = 1
     """More than one lead is for the stand-alone DTW core only."""
 

@@ -45,15 +45,15 @@ DOUBT_LIMIT = 512
 """A peak whose doubts add up to less than this is a beat."""
 
 DOUBTS = {
-    "over_level": Doubt(-60, 19, 16),
-    "over_recent_level": Doubt(-62, 52, 16),
-    "over_clutter": Doubt(87, 10, 16),
-    "over_valleys": Doubt(121, 123, 4),
-    "over_dip": Doubt(41, 122, 8),
-    "early": Doubt(-23, 11, 16),
-    "t_wave": Doubt(39, 43, 16),
-    "p_wave": Doubt(0, 17, 16),
-    "weak_and_close": Doubt(-64, 7, 16),
-    "in_between": Doubt(-4, 20, 16),
+    "over_level": Doubt(-60, 19, 16),  # far below the running height of beats
+    "over_recent_level": Doubt(-62, 52, 16),  # the same, but it lapses when beats are overdue
+    "over_clutter": Doubt(87, 10, 16),  # little above the peaks that were refused
+    "over_valleys": Doubt(121, 123, 4),  # little above the envelope between peaks
+    "over_dip": Doubt(41, 122, 8),  # not followed by a fall of the envelope, as in hum
+    "early": Doubt(-23, 11, 16),  # early for the running RR interval
+    "t_wave": Doubt(39, 43, 16),  # soon after a taller beat
+    "p_wave": Doubt(0, 17, 16),  # shortly before a taller next beat
+    "weak_and_close": Doubt(-64, 7, 16),  # far below a next beat that is near
+    "in_between": Doubt(-4, 20, 16),  # between two taller peaks, a usual interval apart
 }
-"""Chosen on DS1 by ``python -m training.detector``. docs/detector.md explains each."""
+"""Each comment says of what kind of peak. Chosen on DS1 by ``python -m training.detector``."""

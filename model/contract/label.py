@@ -47,7 +47,34 @@ FEATURES = (
     "family_credit",
     "family_uses",
 )
-"""docs/bank.md defines each."""
+"""None depends on the signal's gain or polarity. Sizes and intervals are logarithms.
+
+mean_rr, spread
+    The mean interval, and its usual change between normal beats.
+prematurity, rebound
+    How much shorter the interval before is than the mean, and than the one after, in spreads.
+    Atrial fibrillation has a wide spread, so its beats do not count as early.
+in_run
+    The beat belongs to a run of early beats that began suddenly.
+earliness, last_earliness, earlier_earliness
+    How much shorter than the mean the last three intervals are.
+pause
+    The interval after the beat, over the mean.
+noise, novelty
+    The detector's noise, and the share of about the last eight beats that were new.
+dominant_distance, nearest_distance
+    The DTW distances to the dominant and to the nearest template.
+usual_distance, last_distance
+    The running mean of the first over the dominant family's beats; the second, of the last beat.
+size_gap
+    The beat's amplitude, over the dominant family's.
+is_new, repeats
+    The beat is of no family; of the same as the last beat.
+family_steepness, family_credit, family_uses
+    The family's squared QRS slope, credit and uses, over the dominant family's.
+family_earliness, family_pause
+    The family's running means of ``earliness`` and ``pause``.
+"""
 NOISE_STEP = 8
 """What a count of noise or novelty is worth as a feature."""
 

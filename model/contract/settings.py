@@ -36,13 +36,17 @@ class Settings:
     """The run-time settings, in the units of the definitions."""
 
     w_min: int = 1
+    """The band's radius where entropy is lowest."""
     w_max: int = 3
+    """Its radius where entropy is highest."""
     k: float = 2.0
+    """The steepness of the sigmoid between them, for each bit of entropy."""
     step_penalty: float = 0.1
-    """In variances of a normalised beat."""
+    """The cost of a step off the diagonal, in variances of a normalised beat."""
     family_threshold: float = 0.12
-    """In variances for each sample of the beat."""
+    """A beat further than this from every template is new. In variances for each sample."""
     detector_floor: int = 16
+    """The weakest QRS complex that the detector accepts. 16 is about 0.05 mV."""
     noise_threshold: int = 256
     """From 0, which makes every new shape Q, to 256, which leaves that to the network."""
 

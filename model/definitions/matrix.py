@@ -43,6 +43,18 @@ def distances(
         How many threads share the queries.
     dtype
         The type of the arithmetic and of the result: float64, or float32 for twice the speed.
+        float32 keeps about seven digits, so take a large offset out first. Its largest magnitude
+        must be 0 or lie between 1e-30 and 1e30. In float64 any finite magnitude is safe.
+
+    Returns
+    -------
+    ndarray
+        (queries, templates). A missing or infinite sample raises ``BeatwarpError``.
+
+    Examples
+    --------
+    >>> distances([0, 3, 0, 0], [[0, 0, 3, 0], [0, 0, 0, 0]], band=1)
+    array([[0., 3.]])
     """
     # For one plain pair, the general checks would take several times as long as the work.
     if (

@@ -94,7 +94,7 @@ def test_the_cut_wires_face_tests_that_exist():
 
 
 def test_the_plan_names_tests_that_exist():
-    plan = (ROOT / "docs" / "testing.md").read_text().split("## Test plan")[1].split("\n## ")[0]
+    plan = (ROOT / "tests" / "README.md").read_text()
     rows = [row for row in plan.splitlines() if row.startswith("| ")][1:]
     assert len(rows) > 20
     for row in rows:

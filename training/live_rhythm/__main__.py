@@ -103,7 +103,7 @@ def main() -> None:
         data=_DATA,
         command=f"{_COMMAND} af; {_COMMAND} vf",
         scores=f"`{_COMMAND} vf --folds` scores by folds of records, and `python -m "
-        "benchmarks.rhythm` on data that trained nothing. docs/rhythm.md has both.",
+        "benchmarks rhythm` on data that trained nothing. docs/accuracy.md has both.",
     )
     generate.main()
 

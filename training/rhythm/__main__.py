@@ -60,8 +60,8 @@ def main() -> None:
         return print_folds(trainer, records)
     command = f"python -m training.rhythm {name}"
     scores = (
-        f"`{command} --folds` scores by folds of records, and `python -m benchmarks.rhythm` on "
-        "data that trained nothing. docs/rhythm.md has both."
+        f"`{command} --folds` scores by folds of records, and `python -m benchmarks rhythm` on "
+        "data that trained nothing. docs/accuracy.md has both."
     )
     publish(name, trainer.train(records), command=command, scores=scores, **_CARDS[name])
 

@@ -42,5 +42,5 @@ def scores_card(scores: Mapping[str, Score], fold: int) -> str:
     return (
         f"A shorter training without the people of fold {fold} scores so on their records "
         f"({names}). The design was chosen on these figures, and the noise is the training's own, "
-        "so they flatter a little. docs/labels.md scores the shipped weights.\n\n"
+        "so they flatter a little. docs/accuracy.md scores the shipped weights.\n\n"
     ) + "\n".join(table_lines(("F1, %", "QRS", "V", "S"), rows))
