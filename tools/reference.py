@@ -34,14 +34,15 @@ def commands() -> Iterator[str]:
 
 
 def _row(parameter: Any) -> tuple[str, str]:
-    is_option = parameter.opts[0].startswith("-")
-    usage = [parameter.opts[0]] * is_option + [parameter.metavar] * bool(parameter.metavar)
+    usage = parameter.metavar or parameter.name.upper()
+    if parameter.opts[0].startswith("-"):
+        usage = parameter.opts[0] if parameter.is_flag else f"{parameter.opts[0]} {usage}"
     meaning = parameter.help
     if "|" in (choices := parameter.display_type(None).strip("<>")):
         meaning += f" One of {', '.join(f'`{choice}`' for choice in choices.split('|'))}."
     if parameter.default:
         meaning += f" Default: `{parameter.default}`."
-    return f"`{' '.join(usage)}`", meaning
+    return f"`{usage}`", meaning
 
 
 def offered() -> Iterator[tuple[str, list[str]]]:
@@ -69,5 +70,13 @@ def _fill(application: Any, page: str, source: list[str]) -> None:
             source[0] = source[0].replace(place, "\n\n".join(reference()))
 
 
+def _keep_whole(application: Any, kind: str, *others: Any) -> None:
+    """Napoleon would take what stands before an attribute's first colon for its type."""
+    lines = others[-1]
+    if lines and kind in ("attribute", "data", "property"):
+        lines[0] = f": {lines[0]}"
+
+
 def setup(application: Any) -> None:
     application.connect("source-read", _fill)
+    application.connect("autodoc-process-docstring", _keep_whole, priority=100)

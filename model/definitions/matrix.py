@@ -33,9 +33,9 @@ def distances(
         (n,) for one series, (series, n), or (series, n, leads), where a cell's cost is summed
         over the leads. They are not normalised.
     band
-        ``"entropy"`` for each query's own ``entropy_band``; a radius r for |i − j| ≤ r, so that 0
-        is Euclidean; radii as (n,) or (queries, n); ``"itakura"``; or None for no limit. With
-        templates of another length m, a radius r allows
+        ``"entropy"`` for each query's own ``entropy_band``; a radius r for −r ≤ j − i ≤ r, so
+        that 0 is Euclidean; radii as (n,) or (queries, n); ``"itakura"``; or None for no limit.
+        With templates of another length m, a radius r allows
         −r − max(n − m, 0) ≤ j − i ≤ r + max(m − n, 0).
     step_penalty
         Added to the sum for each step off the diagonal.
