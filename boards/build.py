@@ -84,6 +84,7 @@ def build(
     board = BOARDS[name].with_header_uart() if header_uart else BOARDS[name]
     highest_mhz = round(board.clock_mhz * (1 + TOLERANCE * board.on_demand), 1)
     netlist, package = synthesise(board, config, settings, spi), f"yowasp_nextpnr_{board.family}"
+    idle_clock = {"idle_clock_hz": SLOW_HZ} if board.on_demand else {}
 
     def fill(folder: Path) -> None:
         inputs = [
@@ -111,6 +112,7 @@ def build(
             "link": "spi" if spi else "header-uart" if header_uart else "uart",
             "seed": seed,
             "clock_mhz": board.clock_mhz,
+            **idle_clock,
             "fmax_mhz": layout.fmax_mhz,
             "crossing_slack_ns": slack_ns,
             **layout.used,
@@ -123,7 +125,8 @@ def build(
             if path.name not in PRODUCTS:
                 path.unlink()
 
-    key = digest(netlist.name, name, str(seed), version(package), repr((config, settings)))
+    design = netlist.name, name, str(seed), version(package), repr((config, settings))
+    key = digest(*design, *idle_clock)
     return cached(f"bitstreams/{key}", fill)
 
 

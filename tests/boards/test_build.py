@@ -49,6 +49,7 @@ def test_the_patch_fits_with_time_to_spare_between_its_clocks(tmp_path, flags):
     result = built(tmp_path, "patch", *flags)
     assert result["logic_cells"] <= 0.95 * 5280 and result["fmax_mhz"] >= 24
     assert result["crossing_slack_ns"] > 0
+    assert (result["idle_clock_hz"], result["clock_mhz"]) == (32_768, 12)
 
 
 @SLOW
