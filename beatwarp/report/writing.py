@@ -1,4 +1,7 @@
-"""Joins the page's markup, styles, scripts and data into one file."""
+"""Joins the page's markup, styles, scripts and data into one file.
+
+The scripts and styles are formatted by ``prettier --print-width 100``.
+"""
 
 import base64
 import hashlib

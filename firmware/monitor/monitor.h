@@ -35,7 +35,8 @@ bw_result monitor_work(monitor *self);
 /* Sleeps until there may be work again. */
 void monitor_sleep(const monitor *self);
 
-/* Before a planned power-off: logs the open episodes, and saves the bank. */
+/* Before a planned power-off: logs the open episodes, and saves the bank.
+ * It does not judge the last 4 s, whose beats the chip still holds. */
 void monitor_stop(monitor *self);
 
 #endif

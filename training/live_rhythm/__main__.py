@@ -33,8 +33,9 @@ _DATA = (
     "DS1 of MIT-BIH (Moody and Mark 2001), half of svdb (Greenwald 1990), the PhysioNet/CinC 2017 "
     "strips below A02401 (Clifford et al. 2017), the records of qtdb that are of neither MIT-BIH "
     "nor svdb (Laguna, Mark, Goldberg and Moody 1997), and signal 0 of nstdb's noise (Moody, "
-    "Muldrow and Mark 1984). For AF, the scenes that [the chip's network](chip.md) learns from. "
-    "For VF, also half of cudb (Nolle et al. 1986) and of vfdb (Greenwald 1986)."
+    "Muldrow and Mark 1984). For AF, the scenes that [the chip's network](chip.md) learns from, "
+    "and half of afdb (Moody and Mark 1983). For VF, also half of cudb (Nolle et al. 1986) and of "
+    "vfdb (Greenwald 1986)."
 )
 _SUSTAINED_S, _SOON_S = 10, 10
 
