@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from beatwarp.beats.spans import Spans, as_spans, union
-from beatwarp.recordings import Recording, open_recording, read_annotations
+from beatwarp.recordings import Recording, open_recording
+from beatwarp.recordings.annotations import Annotations, annotations_so_far
 
 AAMI_SYMBOLS = {"N": "NLRBejn", "S": "AaJS", "V": "VEr", "F": "F", "Q": "/fQ?"}
 AAMI_CLASS = {symbol: name for name, symbols in AAMI_SYMBOLS.items() for symbol in symbols}
@@ -86,7 +87,10 @@ class Reference:
 def read_reference(record: Recording | str | Path, extension: str = "atr") -> Reference:
     """The reference beats of a recording, or of the record that this path or name stands for."""
     recording = record if isinstance(record, Recording) else open_recording(record)
-    marks = read_annotations(recording, extension)
+    marks = annotations_so_far(recording, extension)
+    # Of what precedes the selection, only the beats go: a rhythm may last into it.
+    kept = (marks.samples >= recording.first_sample) | ~np.isin(marks.symbols, list(AAMI_CLASS))
+    marks = Annotations._make(column[kept] for column in marks)
     symbols, aux = marks.symbols.tolist(), marks.aux.tolist()
     reference = Reference.from_annotations(marks.samples, symbols, recording.fs, aux=aux)
     # A mark of signal quality with the subtype -1 says that no signal can be read.

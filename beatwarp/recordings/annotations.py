@@ -1,5 +1,6 @@
 """Reference annotations that lie beside a recording."""
 
+import math
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -27,6 +28,12 @@ class Annotations(NamedTuple):
 
 def read_annotations(recording: Recording, extension: str) -> Annotations:
     """Reads the WFDB annotation file with the recording's name and this extension."""
+    marks = annotations_so_far(recording, extension)
+    return Annotations._make(column[marks.samples >= recording.first_sample] for column in marks)
+
+
+def annotations_so_far(recording: Recording, extension: str) -> Annotations:
+    """Also those before the selection, since a rhythm that begins there may still hold."""
     path = recording.beside(extension.lstrip("."))
     if path is None:
         raise BeatwarpError(f"The {recording.name} has no annotations: give a record that has.")
@@ -36,15 +43,21 @@ def read_annotations(recording: Recording, extension: str) -> Annotations:
             "the recording, such as atr."
         )
     marks = _parse(path)
-    scale = recording.fs / marks.fs if marks.fs else recording.samples_per_frame
-    samples = np.rint(marks.sample * scale).astype(np.int64)
-    first = recording.first_sample
-    keep = (samples >= first) & (samples < first + recording.samples)
+    samples = np.rint(marks.sample * _samples_per_tick(recording, marks.fs)).astype(np.int64)
+    keep = (samples >= 0) & (samples < recording.first_sample + recording.samples)
     symbols = [symbol if isinstance(symbol, str) else "" for symbol in marks.symbol]
     aux = [note.rstrip("\0") for note in marks.aux_note]
     texts = [np.array(column, np.str_)[keep] for column in (symbols, aux)]
     fields = [np.array(column, np.int64)[keep] for column in (marks.subtype, marks.chan, marks.num)]
     return Annotations(samples[keep], texts[0], texts[1], fields[0], fields[1], fields[2])
+
+
+def _samples_per_tick(recording: Recording, tick_hz: float | None) -> float:
+    """Marks at the header's own rate count its frames, even if the user corrects that rate."""
+    per_frame = recording.samples_per_frame
+    if not tick_hz or math.isclose(tick_hz * per_frame, recording.stated_fs or 0):
+        return per_frame
+    return recording.fs / tick_hz
 
 
 def _parse(path: Path) -> Any:

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from itertools import accumulate
 from pathlib import Path
@@ -74,6 +74,13 @@ class Channel:
     """Equal for the signals of a file that were recorded at the same time."""
     clock_s: float | None = None
     """The time of day of the first sample, in seconds from midnight, if the file has it."""
+
+    def with_length(self, samples: int) -> "Channel":
+        """Cut short, or lengthened by missing samples."""
+        if samples <= self.samples:
+            return replace(self, samples=samples)
+        read = Pieces([0], [self.samples]).join(lambda _, first, count: self.read(first, count))
+        return replace(self, samples=samples, read=read)
 
 
 @dataclass(frozen=True)

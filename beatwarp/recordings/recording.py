@@ -1,8 +1,10 @@
 """One lead of a recording, over a chosen stretch, read on demand."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,6 +34,7 @@ class Recording:
     files : every file that the samples come from
     lead, leads : the name of this signal, and of all signals in the file
     fs : the sampling rate in hertz
+    stated_fs : the file's own rate, which a given ``fs`` replaces, or None
     samples_per_frame : 1, or more for the faster signals of a WFDB record with several rates
     unit : the file's own word for its unit, or ""
     in_millivolts : whether that unit is a voltage, so that ``read`` gives mV
@@ -51,7 +54,10 @@ class Recording:
         seconds: float | None = None,
         time_scale: float | None = None,
     ) -> None:
-        self._source, self._selection = source, (fs, start, seconds, time_scale)
+        self._source = source
+        self._selection: dict[str, Any] = dict(
+            fs=fs, start=start, seconds=seconds, time_scale=time_scale
+        )
         self._channel, notes = choose_lead(source, lead, partial(_look_at_lead, source, fs))
         self.name = source.name
         self.files = source.files
@@ -64,7 +70,7 @@ class Recording:
         self.notes = [*source.notes, *notes]
         self.samples_per_frame = self._channel.samples_per_frame
         self.clock_s = self._channel.clock_s
-        self.fs = self._rate(fs)
+        self.stated_fs, self.fs = self._channel.fs, self._rate(fs)
         check_duration(self.name, self._channel.samples / self.fs)
         self.first_sample, self.samples = self._select(start, seconds)
         pieces = self._channel.pieces or Pieces([0], [self._channel.samples])
@@ -131,23 +137,22 @@ class Recording:
 
     def with_lead(self, lead: str | int) -> "Recording":
         """The same stretch of another signal in the file."""
-        fs, start, seconds, time_scale = self._selection
-        return Recording(
-            self._source, lead=lead, fs=fs, start=start, seconds=seconds, time_scale=time_scale
-        )
+        return Recording(self._source, lead=lead, **self._selection)
 
     def other_leads(self) -> Iterator["Recording"]:
         """The file's further ECG leads at the same rate, as far as they can be read.
 
-        They share this lead's cuts and time scale, so that their words line up with its own.
+        They share this lead's length, cuts and time scale, so that their words line up with its
+        own. One that ends sooner is missing from there on.
         """
+        own = self._channel
+        channels = [channel.with_length(own.samples) for channel in self._source.channels]
+        source = replace(self._source, channels=channels)
         for position in ecg_leads(self._source):
             channel = self._source.channels[position]
-            fits_cuts = not self.cuts.places or channel.samples == self._channel.samples
-            is_alongside = (channel.take, channel.fs) == (self._channel.take, self._channel.fs)
-            if channel is not self._channel and is_alongside and fits_cuts:
+            if channel is not own and (channel.take, channel.fs) == (own.take, own.fs):
                 try:
-                    other = self.with_lead(position)
+                    other = Recording(source, lead=position, **self._selection)
                 except BeatwarpError:
                     continue
                 other.cuts, other.look = self.cuts, self.look

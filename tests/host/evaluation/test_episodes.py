@@ -5,9 +5,11 @@ import pytest
 import wfdb
 
 from beatwarp.beats.spans import as_spans
-from beatwarp.evaluation import Reference
+from beatwarp.evaluation import Reference, read_reference
 from beatwarp.evaluation.episodes import Agreement, score_af, score_runs, score_vf
+from beatwarp.recordings import open_recording
 from tests.databases import FS, annotate, run, write_record
+from tests.recordings import write_wfdb
 
 WHOLE = as_spans([0, 10_000])
 
@@ -33,6 +35,22 @@ def test_vf_is_read_from_brackets_and_rhythms_and_excuses_tachycardia_and_noise(
         "vf_episodes": Agreement(found=1, missed=1, right=1, false=0),
         "vf_seconds": Agreement(found=20, missed=10, right=20, false=10),
     }
+
+
+@pytest.mark.parametrize(
+    ("symbol", "text", "subtype", "kind"),
+    [("+", "(AFIB", 0, "af"), ("[", "", 0, "vf"), ("~", "", -1, "unreadable")],
+)
+def test_what_began_before_the_selection_holds_in_it(tmp_path, symbol, text, subtype, kind):
+    header = write_wfdb(tmp_path)
+    wfdb.wrann(
+        "r", "atr", FS * np.array([1, 2, 6]), [symbol, "N", "N"], np.array([subtype, 0, 0]),
+        aux_note=[text, "", ""], write_dir=str(tmp_path),
+    )  # fmt: skip
+    reference = read_reference(open_recording(header, start=5))
+    spans = {"af": reference.af, "vf": reference.vf, "unreadable": reference.spans("(NOISE")}
+    assert spans[kind].clip(5 * FS, 10 * FS).tolist() == [[5 * FS, 10 * FS]]
+    assert reference.samples.tolist() == [6 * FS]
 
 
 @pytest.mark.parametrize(

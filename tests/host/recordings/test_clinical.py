@@ -7,6 +7,7 @@ import numpy as np
 import pydicom
 import pytest
 
+from beatwarp.analysis import analyse_recording
 from beatwarp.recordings import open_recording, recordings_in
 from tests.host.recordings.writers import (
     COUNTS,
@@ -69,6 +70,20 @@ def test_later_series_and_groups_keep_their_time(saved):
         recording = open_recording(saved(content), lead="II")
         np.testing.assert_allclose(recording.read(), with_gap(3), atol=1e-9)
         assert recording.notes[0] == "The file holds 2 blocks, which start at 0.0, 8.0 s."
+
+
+@pytest.mark.parametrize("start", [0, 3])
+def test_a_further_lead_that_ends_early_is_missing_from_there_on(saved, start):
+    """A resting ECG may hold most leads for 2.5 s, and lead II for all 10 s."""
+    short = dicom_group(COUNTS[: len(COUNTS) // 4], leads=["2:3"], MultiplexGroupTimeOffset=0)
+    whole = dicom_group(leads=["2:2"], MultiplexGroupTimeOffset=0)
+    alone = analyse_recording(open_recording(saved(dicom(whole)), start=start)).beats
+    recording = open_recording(saved(dicom(short, whole)), start=start)
+    np.testing.assert_equal(dict(analyse_recording(recording).beats), dict(alone))
+
+    (other,) = recording.other_leads()
+    wanted = np.where(np.arange(len(X)) < len(X) // 4, -X, np.nan)
+    np.testing.assert_allclose(other.read(), wanted[start * FS :], atol=1e-9)
 
 
 def test_marks_for_absent_samples(saved):

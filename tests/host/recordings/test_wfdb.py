@@ -118,6 +118,13 @@ def test_annotations_within_the_selection(tmp_path):
             read_annotations(recording, extension)
 
 
+@pytest.mark.parametrize(("marked_hz", "sample"), [(FS, 400), (500, 400), (1000, 200)])
+def test_annotations_stay_on_their_samples_when_the_rate_is_corrected(tmp_path, marked_hz, sample):
+    recording = open_recording(write_wfdb(tmp_path), fs=500)
+    wfdb.wrann("r", "atr", np.array([400]), ["N"], fs=marked_hz, write_dir=tmp_path)
+    assert read_annotations(recording, "atr").samples.tolist() == [sample]
+
+
 @pytest.mark.parametrize(
     ("named", "lies_in"),
     [("data/r.dat", "data"), ("data\\r.dat", "data"), ("data/r.dat", ""), ("C:\\old\\r.dat", "")],
