@@ -123,6 +123,8 @@ def test_unplugged_port_keeps_the_replayed_beats(chip, recording, tmp_path):
         assert run("run", *recording, "--port", path, "--out", tmp_path) == 1
     kept = beats_in(tmp_path)
     assert len(kept) >= 10 and kept == beats_in(tmp_path / "earlier-1")[: len(kept)]
+    # No table of the earlier run stays beside the new beats.
+    assert [path.name for path in tmp_path.glob("*.csv")] == ["beats.csv"]
 
 
 def test_bad_ports_and_options_get_one_sentence(chip, tmp_path, capsys, monkeypatch):
