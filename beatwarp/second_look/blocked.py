@@ -23,6 +23,8 @@ _LARGEST = 0.5
 
 def is_p_wave(waves: Floats, normal: Mask) -> Mask:
     """Whether each has the shape and the size of the P wave of the ``normal`` beats."""
+    if not normal.any():  # as in a flat lead
+        return np.zeros(len(waves), bool)
     usual = waves[normal].mean(axis=0, keepdims=True)
     peak = P_WAVE.start + int(np.abs(levelled(usual[:, P_WAVE])).argmax())
     peak = max(peak, _BEFORE)

@@ -120,6 +120,7 @@ def test_a_second_lead_shows_what_the_first_hides():
     assert letters(second_look(events, words, other_leads=[other, other])) == spelled(classes)
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", ["flat", "missing", "noise", "breathing"])
 def test_a_useless_lead_changes_nothing(kind):
     events, words = analysed(draw(MIXED)[0])
