@@ -23,17 +23,9 @@ from tools.common import DATA, strip_classes
 from tools.noise import with_noise
 from tools.tables import table
 
-FIRST_TEST_STRIP = "A02401"
-
 
 def names_in(database: str, extension: str = "atr") -> list[str]:
     return sorted(path.stem for path in (DATA / database).glob(f"*.{extension}"))
-
-
-def strips() -> dict[str, str]:
-    """The class of each hand-held strip. A is atrial fibrillation."""
-    lines = (DATA / "challenge-2017" / "REFERENCE.csv").read_text().split()
-    return {name: label for name, label in (line.split(",") for line in lines)}
 
 
 def beat_times(database: str, name: str) -> tuple[NDArray[np.int64], Reference]:

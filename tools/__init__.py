@@ -1,1 +1,1 @@
-"""Generators, coverage, mutation and the regression."""
+"""Generators, verification, and what benchmarks and training share."""

@@ -1,4 +1,4 @@
-"""What the benchmarks share: the data folder, timing and tables."""
+"""What benchmarks and training share: the data folder and its split, timing and tables."""
 
 import os
 import time

@@ -25,8 +25,8 @@ from beatwarp.rhythm.atrial import (
 )
 from beatwarp.rhythm.network import Floats
 from beatwarp.weights import Weights
-from benchmarks.rhythm import FIRST_TEST_STRIP, agreement, beat_times, names_in, strips
-from tools.common import DATA
+from benchmarks.rhythm import agreement, beat_times, names_in
+from tools.common import DATA, strip_classes
 from tools.noise import with_noise
 from training.fitting import seeded
 from training.rhythm.stack import Batch, fitted
@@ -64,11 +64,10 @@ def load() -> list[Record]:
             samples, reference = beat_times(database, name)
             rr_s = intervals(samples) / reference.fs
             records.append(Record(name, database, rr_s, _targets(reference, samples)))
-    for name, label in strips().items():
-        if name < FIRST_TEST_STRIP:
-            _, rr_s, signal = _analysed(open_recording(DATA / "challenge-2017" / name))
-            targets = np.full(len(rr_s), label == "A", np.float32)
-            records.append(Record(name, "strips", rr_s, targets, signal))
+    for name, label in strip_classes(scored=False).items():
+        _, rr_s, signal = _analysed(open_recording(DATA / "challenge-2017" / name))
+        targets = np.full(len(rr_s), label == "A", np.float32)
+        records.append(Record(name, "strips", rr_s, targets, signal))
     for database, names in (("mitdb", DS1), ("vfdb", ["615"]), ("svdb", names_in("svdb"))):
         # Record 615 joins DS1, which has only two people in AF.
         source = "svdb" if database == "svdb" else "DS1"

@@ -19,8 +19,8 @@ from beatwarp.rhythm import ventricular
 from beatwarp.rhythm.network import Floats
 from beatwarp.rhythm.ventricular import DECIMATION, FRAME, LAYERS, MARGIN, levelled, slowed
 from beatwarp.weights import Weights
-from benchmarks.rhythm import FIRST_TEST_STRIP, names_in, strips
-from tools.common import DATA
+from benchmarks.rhythm import names_in
+from tools.common import DATA, strip_classes
 from training.fitting import seeded
 from training.rhythm.stack import Batch, fitted
 
@@ -58,8 +58,8 @@ def load() -> list[Lead]:
     # These hold no VF, and add many people. The other records of qtdb are excerpts of the above.
     unmarked = Reference.from_annotations([], [], SAMPLE_RATE_HZ)
     paths = [DATA / "qtdb" / name for name in names_in("qtdb", "hea") if name[3] not in "128"]
-    for name, label in strips().items():
-        if name < FIRST_TEST_STRIP and (label in "~A" or name.endswith("0")):
+    for name, label in strip_classes(scored=False).items():
+        if label in "~A" or name.endswith("0"):
             paths.append(DATA / "challenge-2017" / name)
     for path in paths:
         recording = open_recording(path)
