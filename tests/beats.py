@@ -23,16 +23,16 @@ def real_windows(config):
     return Window(config).process(filtered.shape, Detector(config).process(filtered, 16)["centre"])
 
 
-def real_beats(config, count, seed=0):
+def real_beats(config, count):
     """(count, n), or (count, n, leads) with other beats standing in for the further leads."""
     beats = normalise(real_windows(Config(**{**vars(config), "leads": 1})), config)[0]
-    chosen = np.random.default_rng(seed).choice(beats, (count, config.leads))
+    chosen = np.random.default_rng(0).choice(beats, (count, config.leads))
     return np.ascontiguousarray(chosen.transpose(0, 2, 1) if config.leads > 1 else chosen[:, 0])
 
 
-def awkward(shape, top=INPUT_MAX, seed=0):
+def awkward(shape, top=INPUT_MAX):
     """Flat, railed, one spike, a square wave, a step of one count, and noise small and large."""
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(0)
     rows = np.zeros((9, *shape), np.int16)
     rows[1], rows[2], rows[3] = top, -top - 1, -top - 1
     rows[3, len(rows[3]) // 2] = top

@@ -40,10 +40,10 @@ class Hard(NamedTuple):
         return alone(self.beats, found), alone(found, self.beats)
 
 
-def rhythm(bpm=72, length=LENGTH, first=200):
+def rhythm(bpm=72, length=LENGTH):
     """R waves whose intervals sway by 4%, as with breathing."""
     intervals = 60 * SECOND / bpm * (1 + 0.04 * np.sin(np.arange(length)))
-    beats = first + np.rint(np.cumsum(intervals) - intervals[0]).astype(int)
+    beats = 200 + np.rint(np.cumsum(intervals) - intervals[0]).astype(int)
     return beats[beats < length - 40]
 
 

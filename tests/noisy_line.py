@@ -7,9 +7,9 @@ from collections import Counter
 class NoisyLine:
     """Drops, flips and inserts bytes. A burst of faults starts at a byte with ``chance``."""
 
-    def __init__(self, port, chance, seed=0):
+    def __init__(self, port, chance):
         self.port, self.chance, self.faults = port, chance, Counter()
-        self._random = random.Random(seed)
+        self._random = random.Random(0)
 
     @property
     def seconds(self):

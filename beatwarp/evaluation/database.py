@@ -17,6 +17,7 @@ from beatwarp.evaluation.episodes import Agreement, score_af, score_runs, score_
 from beatwarp.evaluation.reference import Reference, read_reference
 from beatwarp.evaluation.scoring import LEARNING_S, WINDOW_S, Score, score
 from beatwarp.recordings import Recording, open_recording
+from beatwarp.recordings.opening import locate_folder
 from beatwarp.stored import read_text
 
 _SETS = {"DS1": mitdb.DS1, "DS2": mitdb.DS2}
@@ -123,7 +124,7 @@ def _find(
     found: list[str | Path] = []
     unannotated = []
     for source in sources:
-        folder = _folder(source)
+        folder = locate_folder(source)
         if folder and wanted:
             found += [folder / name for name in wanted]
         elif folder:
@@ -149,14 +150,6 @@ def _find(
     whole = {os.path.normpath(path).removesuffix(".hea"): path for path in found}
     short = {Path(name).name: path for name, path in whole.items()}
     return short if len(short) == len(whole) else whole, unannotated
-
-
-def _folder(source: str | Path) -> Path | None:
-    for root in ("", os.environ.get("BEATWARP_DATA", "")):
-        path = Path(os.path.expanduser(root), os.path.expanduser(source))
-        if path.is_dir():
-            return path
-    return None
 
 
 def _listed(folder: Path) -> list[Path]:

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 # The name alone would hide a user's recording that happens to be called waves.csv.
-_FIRST_COLUMNS: dict[str, bytes | tuple[bytes, ...]] = {
+_FIRST_COLUMNS = {
     "batch.csv": b"recording,status,",
     "beats.csv": b"sample,time_s,live_label,",
     "confusion.csv": b"labels,reference,",
-    "episodes.csv": (b"session,kind,", b"kind,"),
+    "episodes.csv": b"session,kind,",
     "evaluation.csv": b"record,lead,",
-    "live_episodes.csv": (b"session,kind,", b"kind,"),
+    "live_episodes.csv": b"session,kind,",
     "mislabels.csv": b"sample,given,",
     "notes.csv": b"session,kind,",
     "prompt.csv": b"sample,label,",

@@ -9,9 +9,9 @@ from beatwarp.second_look.layers import Floats
 Mask = NDArray[np.bool_]
 
 
-def shifted(values: Floats | Mask, beats: int, absent: float = np.nan) -> Floats:
-    """The value of the beat so many later, or earlier if ``beats`` is negative."""
-    edge = np.full(abs(beats), absent, np.float32)
+def shifted(values: Floats | Mask, beats: int) -> Floats:
+    """The value of the beat so many later, or earlier if ``beats`` is negative, or NaN."""
+    edge = np.full(abs(beats), np.nan, np.float32)
     return np.concatenate([edge, np.asarray(values, np.float32), edge])[abs(beats) + beats :][
         : len(values)
     ]

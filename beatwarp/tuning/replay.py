@@ -12,14 +12,12 @@ from beatwarp.evaluation.database import AnnotatedRecord
 from beatwarp.model.array import longest_scan_cycles
 from beatwarp.model.band import band
 from beatwarp.model.bank import Bank
-from beatwarp.model.chip import Chip
-from beatwarp.model.contract.config import GAP, Config
+from beatwarp.model.chip import Chip, chunks
+from beatwarp.model.contract.config import Config
 from beatwarp.model.contract.settings import Settings
-from beatwarp.model.contract.timing import flush_samples
 from beatwarp.model.entropy import entropy
 from beatwarp.recordings import chip_samples
 
-_CHUNK_SAMPLES = 1 << 18
 _TIMED_BEATS = 32
 """How many beats of a record, evenly spread, stand for its cycles."""
 
@@ -59,9 +57,8 @@ class Replay:
     def __init__(self, record: AnnotatedRecord, start: Candidate) -> None:
         self.record = record
         signal, chip = chip_samples(record.recording), Chip(*start)
-        words = np.append(signal.words, np.full(flush_samples(start.config), GAP, np.int16))
-        chunks = (words[i : i + _CHUNK_SAMPLES] for i in range(0, len(words), _CHUNK_SAMPLES))
-        parts = [(s.detections, s.beats, s.amplitudes) for s in map(chip.trace, chunks)]
+        traced = map(chip.trace, chunks(signal.words, start.config))
+        parts = [(stages.detections, stages.beats, stages.amplitudes) for stages in traced]
         self._detections, self._beats, self._amplitudes = map(
             np.concatenate, zip(*parts, strict=True)
         )

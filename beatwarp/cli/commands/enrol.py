@@ -49,17 +49,15 @@ def command(
 
     from beatwarp.configuration import check_chip, load_configuration
     from beatwarp.enrolment.enrolling import enrol
-    from beatwarp.evaluation.reference import Reference
+    from beatwarp.evaluation.reference import read_reference
     from beatwarp.model.contract.messages import Label
     from beatwarp.output import results_folder
-    from beatwarp.recordings import read_annotations
 
     sizes, settings = load_configuration(config)
     check_chip(sizes, settings)
     recording = open_input(source, lead, fs, start, seconds, time_scale)
     say(*recording.warnings)
-    marks = read_annotations(recording, annotations)
-    reference = Reference.from_annotations(marks.samples, marks.symbols.tolist(), recording.fs)
+    reference = read_reference(recording, annotations)
     with results_folder(out) as draft:
         bank = enrol(recording, reference, sizes, settings)
         text = json.dumps(bank.document(), separators=(",", ":"))

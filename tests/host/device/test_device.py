@@ -25,9 +25,9 @@ def collected(device, part="events"):
     return np.concatenate([getattr(entries, part) for entries in device.collect()])
 
 
-def replay_through_noise(chip, faults, chance=0.005):
+def replay_through_noise(chip, faults):
     """Every event arrives once and unharmed, and no request is given up."""
-    line, model, rng = NoisyLine(chip, chance), StandInModel(), np.random.default_rng(0)
+    line, model, rng = NoisyLine(chip, 0.005), StandInModel(), np.random.default_rng(0)
     device = Device(line)
     device.reset(Control.REPLAY)
     while line.faults.total() < faults:

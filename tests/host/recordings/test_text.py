@@ -29,8 +29,8 @@ def commas(text):
 PLAIN = "time (s),ECG (mV)\n" + rows("{t:.5f},{x:.3f}")
 
 
-def with_line(number, line, text=PLAIN):
-    lines = text.splitlines()
+def with_line(number, line):
+    lines = PLAIN.splitlines()
     lines[number - 1] = line
     return "\n".join(lines)
 
