@@ -33,6 +33,7 @@ def write_results(
     ``phase`` is told the name of each step as it begins.
     """
     # Imported here, so that `analyse` alone does not load them.
+    from beatwarp.device.log import keep_live_results
     from beatwarp.report import REPORT, write_report
     from beatwarp.screening import screen
 
@@ -54,9 +55,6 @@ def write_results(
     summary |= {"noisy_s": screening.summary(recording.fs)["noisy_s"], "warnings": warnings}
     phase("Writing the tables")
     with results_folder(out) as draft:
-        if is_of_first_release(Path(out, BEATS)):
-            # Labels files of that release name its families, and need it to find their beats.
-            shutil.copyfile(Path(out, BEATS), draft / KEPT_BEATS)
         if analysis.prompts:
             write_csv(draft / "prompt.csv", analysis.prompts)
         write_csv(draft / BEATS, beats | {"time_s": beats.time_s.round(6)})
@@ -70,6 +68,9 @@ def write_results(
         write_report(
             analysis, draft / REPORT, screening=screening, rhythm=rhythm, waves=waves, notes=notes
         )
+        if not keep_live_results(Path(out), draft) and is_of_first_release(Path(out, BEATS)):
+            # Labels files of that release name its families, and need it to find their beats.
+            shutil.copyfile(Path(out, BEATS), draft / KEPT_BEATS)
     return summary
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import shutil
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import count
@@ -117,8 +118,24 @@ def _move_earlier(out: Path) -> Path | None:
     files = [x for x in (*(out / x for x in _RESULTS), *out.glob(f"*.{ANNOTATOR}")) if x.is_file()]
     if not files:
         return None
-    folder = next(x for number in count(1) if not (x := out / f"earlier-{number}").exists())
+    folder = _free_folder(out)
     folder.mkdir()
     for path in files:
         path.rename(folder / path.name)
     return folder
+
+
+def _free_folder(out: Path) -> Path:
+    return next(x for number in count(1) if not (x := out / f"earlier-{number}").exists())
+
+
+def keep_live_results(out: Path, draft: Path) -> bool:
+    """If ``out`` holds live results, copies those that ``draft`` replaces into its subfolder."""
+    summary = out / "summary.json"
+    if not summary.is_file() or f'"{FORMAT}"'.encode() not in summary.read_bytes():
+        return False
+    replaced = [out / path.name for path in draft.iterdir() if (out / path.name).is_file()]
+    (folder := draft / _free_folder(out).name).mkdir()
+    for path in replaced:
+        shutil.copy(path, folder)
+    return True

@@ -105,7 +105,13 @@ def test_raw_samples_are_saved_as_a_recording(chip, tmp_path):
         assert run("run", "--port", path, "--raw", "--seconds", 5, "--out", tmp_path) == 0
     values = np.loadtxt(tmp_path / "raw.csv", delimiter=",", skiprows=1, max_rows=1800)[:, 1]
     assert np.array_equal(values, as_converted(WORDS)[:1800])
-    assert run("run", tmp_path / "raw.csv", "--out", tmp_path / "again") == 0
+
+    # Live results cannot be had again, so analysing the samples in place keeps them.
+    live = {name: (tmp_path / name).read_bytes() for name in ("beats.csv", "summary.json")}
+    for _ in range(2):
+        assert run("run", tmp_path / "raw.csv", "--out", tmp_path) == 0
+    assert {path.name: path.read_bytes() for path in tmp_path.glob("earlier-*/*")} == live
+    assert summary(tmp_path)["format"] == "beatwarp-run" and not [*tmp_path.glob("beats-0*")]
 
 
 def test_unplugged_port_keeps_the_live_beats(chip, wanted, tmp_path, capsys):
