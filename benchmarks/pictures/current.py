@@ -24,8 +24,11 @@ def over_one_beat() -> Figure:
     # The pins do not show the multipliers. They work in the two longest wakes.
     multiplying, longest = np.zeros(len(shares)), np.argsort(shares[:, -1])[-2:]
     multiplying[longest] = multiplying_cycles() / 2 / period_cycles
-    steps = np.column_stack([shares, multiplying])
-    low, high = np.transpose([core_ua_of(Activity(*step, adc=0, host=0)) for step in steps])
+    activities = (
+        Activity(powered, running, awake, multipliers, adc=0, host=0)
+        for (powered, running, awake), multipliers in zip(shares, multiplying, strict=True)
+    )
+    low, high = np.transpose([core_ua_of(activity) for activity in activities])
 
     figure = new_figure(2.8)
     axes, edges_ms = figure.subplots(), np.arange(len(counts)) * 1000 / SAMPLE_RATE_HZ

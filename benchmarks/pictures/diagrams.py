@@ -49,7 +49,7 @@ def layers() -> Figure:
     contract = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
     inside, outside = (each["layers"] for each in contract["contracts"][:2])
     rows = [" > ".join(outside[:-1]), *inside[1:]]
-    boxes = {}
+    boxes: dict[str, Place] = {}
     for y, row in enumerate(rows):
         names = row.split(" | ")
         boxes |= {name: (x - (len(names) - 1) / 2, y) for x, name in enumerate(names)}
@@ -86,8 +86,8 @@ def signal_path() -> Figure:
 
 def circuit() -> Figure:
     """The chips, and the nets between them."""
-    places = {"U2": (0, 0), "U3": (0, 1), "U1": (1, 1), "U7": (2, 1), "U6": (1, 0), "U4": (1, 2)}
-    places |= {"BT1": (0, 2), "U5": (0.45, 2.6)}
+    places: dict[str, Place] = {"U2": (0, 0), "U3": (0, 1), "BT1": (0, 2), "U5": (0.45, 2.6)}
+    places |= {"U6": (1, 0), "U1": (1, 1), "U4": (1, 2), "U7": (2, 1)}
     names = {part: f"{part}\n{PARTS[part][0].partition(',')[0]}" for part in places}
     lines: dict[tuple[str, str], list[str]] = {("BT1", "U5"): ["VBAT"], ("U5", "U1"): ["VCORE"]}
     for net, ends in NETS.items():
