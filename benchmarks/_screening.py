@@ -1,8 +1,6 @@
-"""The data and the scoring that the screening benchmark and its tuning share."""
+"""The data and the scoring that the benchmarks and the tuning of screening share."""
 
-import csv
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from beatwarp.analysis import Analysis, analyse_recording
 from beatwarp.evaluation import read_reference, true_classes
 from beatwarp.recordings import open_recording
+from tools.common import DATA, strip_classes
 
 PAPER_RECORDS = ("106", "119", "200", "201", "208", "210", "219", "221", "223", "233")
 THRESHOLDS = np.arange(501) / 100
@@ -18,12 +17,13 @@ ODD = ("V", "F", "Q")
 
 
 class ScoredRecord:
-    """A whole MIT-BIH record, analysed, with the reference class of each detected beat."""
+    """A whole record of mitdb or svdb, analysed, with the reference class of each detected beat."""
 
-    def __init__(self, data: Path, name: str) -> None:
-        path = data / "mitdb" / name
+    def __init__(self, name: str, database: str = "mitdb") -> None:
+        path = DATA / database / name
         reference = read_reference(path)
-        self.analysis = analyse_recording(open_recording(path, lead="MLII"))
+        lead = "MLII" if database == "mitdb" else 0
+        self.analysis = analyse_recording(open_recording(path, lead=lead))
         samples = self.analysis.beats.sample
         self.classes = np.where(reference.in_flutter(samples), "", true_classes(reference, samples))
         self.reference_classes = reference.classes[~reference.in_flutter(reference.samples)]
@@ -49,13 +49,7 @@ def f1(counts: NDArray[np.int64]) -> NDArray[np.float64]:
     return np.asarray(2 * found / np.maximum(2 * found + missed + false, 1))
 
 
-def challenge_half(data: Path, *, tuning: bool) -> list[tuple[str, Analysis]]:
-    """Class and analysis of every second record of each class. Tuning takes the first."""
-    folder = data / "challenge-2017"
-    with (folder / "REFERENCE.csv").open() as file:
-        rows = sorted(csv.reader(file))
-    return [
-        (kind, analyse_recording(open_recording(folder / name)))
-        for kind in "NAO~"
-        for name in [name for name, given in rows if given == kind][0 if tuning else 1 :: 2]
-    ]
+def strips(*, scored: bool) -> Iterator[tuple[str, Analysis]]:
+    """Class and analysis of each hand-held strip that only scores, or of each that may train."""
+    for name, kind in strip_classes(scored=scored).items():
+        yield kind, analyse_recording(open_recording(DATA / "challenge-2017" / name))

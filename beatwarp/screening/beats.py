@@ -12,6 +12,7 @@ from beatwarp.model.contract.config import SAMPLE_RATE_HZ
 from beatwarp.screening.entropy import Entropies, entropies
 
 HIGH_PASS_HZ = 1.0
+"""It sets the scale of MEE, and with it the meaning of every threshold that users have chosen."""
 LOW_PASS_HZ = 35.0
 REACH_SAMPLES = round(0.4 * SAMPLE_RATE_HZ)
 BLOCK_SAMPLES = 600 * SAMPLE_RATE_HZ
@@ -20,7 +21,7 @@ SETTLE_SAMPLES = 8 * SAMPLE_RATE_HZ
 
 
 def cut_beats(
-    words: NDArray[np.int16], centres: NDArray[np.int64], high_pass_hz: float = HIGH_PASS_HZ
+    words: NDArray[np.int16], centres: NDArray[np.int64]
 ) -> Iterator[NDArray[np.float64]]:
     """Blocks of beats, one a row, from R − 0.4 s to R + 0.4 s. ``centres`` are in order.
 
@@ -29,7 +30,7 @@ def cut_beats(
     """
     sections = np.vstack(
         [
-            butter(2, high_pass_hz, "highpass", fs=SAMPLE_RATE_HZ, output="sos"),
+            butter(2, HIGH_PASS_HZ, "highpass", fs=SAMPLE_RATE_HZ, output="sos"),
             butter(2, LOW_PASS_HZ, "lowpass", fs=SAMPLE_RATE_HZ, output="sos"),
         ]
     )
@@ -41,9 +42,7 @@ def cut_beats(
         yield windows(filtered, block - REACH_SAMPLES - first, 2 * REACH_SAMPLES)
 
 
-def measure_beats(
-    words: NDArray[np.int16], centres: NDArray[np.int64], high_pass_hz: float = HIGH_PASS_HZ
-) -> Entropies:
+def measure_beats(words: NDArray[np.int16], centres: NDArray[np.int64]) -> Entropies:
     """The entropies of the beats, whichever way round the electrodes were.
 
     Bandwidth entropy is low for an upright beat and high for an inverted one, so the
@@ -51,7 +50,7 @@ def measure_beats(
     """
     both = np.zeros((2, len(Entropies._fields), len(centres)))
     first = 0
-    for beats in cut_beats(words, centres, high_pass_hz):
+    for beats in cut_beats(words, centres):
         both[:, :, first : first + len(beats)] = entropies(beats), entropies(-beats)
         first += len(beats)
     polarity = np.median(both[:, 0], axis=1).argmin() if len(centres) else 0

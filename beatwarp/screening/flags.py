@@ -9,40 +9,44 @@ from scipy.ndimage import median_filter
 from beatwarp.beats.intervals import intervals
 
 REFERENCE_BANDS = 40
+REFERENCE_BEATS = 1024
 REFERENCE_STEP_BEATS = 32
 USUAL_RR_BEATS = 9
-IRREGULARITY_BEATS = 31
-USUAL_FLUCTUATION = 0.3
-"""Beats below this fluctuation set the rhythm that prematurity is measured against."""
 
 
 @dataclass(frozen=True)
 class FlagRule:
-    """The constants of the flag, as ``python -m training.screening`` chooses them on DS1."""
+    """The constants of the flag, as ``python -m training.screening`` chooses them."""
 
-    threshold: float = 0.49
-    reference_beats: int = 1024
-    """How many beats around each beat give its reference."""
-    tolerance: float = 5.0
-    """A beat may be early by this many times the rhythm's own irregularity."""
-    ramp: float = 0.06
-    """The further prematurity, in log units, over which the threshold falls to zero."""
+    threshold: float = 0.7
+    usual_fluctuation: float = 0.2
+    """Beats below this fluctuation set the rhythm that prematurity is measured against."""
+    ramp: float = 0.18
+    """The prematurity, in log units, at which the threshold has fallen to zero."""
+    least_in_af: float = 0.5
+    """The threshold's lowest scale in atrial fibrillation, where normal beats come early too."""
 
 
 FLAG_RULE = FlagRule()
 
 
+def bands_of(values: NDArray[np.float64]) -> NDArray[np.int64]:
+    """In which of 40 equal bands over their range the values lie. They must not all be equal."""
+    bands = (values - values.min()) / np.ptp(values) * REFERENCE_BANDS
+    return np.minimum(bands.astype(np.int64), REFERENCE_BANDS - 1)
+
+
 def pick_band(values: NDArray[np.float64]) -> float:
-    """Bandwidth picking: the middle of the fullest of 40 equal bands over the values' range."""
+    """Bandwidth picking: the middle of the fullest band."""
     low, span = values.min(), np.ptp(values)
     if span == 0:
         return float(low)
-    bands = np.minimum((values - low) / span * REFERENCE_BANDS, REFERENCE_BANDS - 1)
-    return float(low + (np.bincount(bands.astype(int)).argmax() + 0.5) * span / REFERENCE_BANDS)
+    fullest = np.bincount(bands_of(values)).argmax()
+    return float(low + (fullest + 0.5) * span / REFERENCE_BANDS)
 
 
 def fluctuation_ratio(
-    values: NDArray[np.float64], reference_beats: int
+    values: NDArray[np.float64], reference_beats: int = REFERENCE_BEATS
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The reference of each beat, and |value − reference| / (reference + σ).
 
@@ -64,28 +68,27 @@ def fluctuation_ratio(
 def threshold_scale(
     samples: NDArray[np.int64],
     after_gap: NDArray[np.bool_],
+    in_af: NDArray[np.bool_],
     fluctuation: NDArray[np.float64],
     rule: FlagRule,
 ) -> NDArray[np.float64]:
     """What is left of the threshold at each beat: 1 on time, down to 0 when clearly early."""
     before = np.log(np.maximum(intervals(samples, after_gap), 1))
-    usual_shape = fluctuation < USUAL_FLUCTUATION
+    usual_shape = fluctuation < rule.usual_fluctuation
     steady = np.flatnonzero(usual_shape & np.roll(usual_shape, 1) & ~np.isnan(before))
     if len(steady) < 3:
         return np.ones(len(samples))
+    usual = moving_median(before[steady], USUAL_RR_BEATS)
+    usual = np.interp(np.arange(len(samples)), steady, usual)
 
-    def running_median(values: NDArray[np.float64], beats: int) -> NDArray[np.float64]:
-        return np.interp(np.arange(len(samples)), steady, moving_median(values[steady], beats))
-
-    usual = running_median(before, USUAL_RR_BEATS)
-    irregularity = running_median(np.abs(before - usual), IRREGULARITY_BEATS)
+    # A beat is early only if it also cuts the last interval short. Else the rate has just risen.
+    due = np.fmin(usual, np.roll(before, 1))
+    earliness = due - before
     after = np.roll(before, -1)
-    earliness = usual - before
     # The pause that follows adds evidence, but never more than the early arrival itself.
-    pause = np.fmin(after - usual, 2 * earliness)
-    prematurity = earliness + np.where(np.isnan(after), 0, pause) / 2
-    excess = np.nan_to_num(prematurity - rule.tolerance * irregularity)
-    return np.clip(1 - excess / rule.ramp, 0, 1)
+    pause = np.fmin(after - due, 2 * earliness)
+    prematurity = np.nan_to_num(earliness + np.where(np.isnan(after), 0, pause) / 2)
+    return np.clip(1 - prematurity / rule.ramp, np.where(in_af, rule.least_in_af, 0), 1)
 
 
 def moving_median(values: NDArray[np.float64], beats: int) -> NDArray[np.float64]:

@@ -11,7 +11,7 @@ from beatwarp.model.contract.config import INPUT_MAX, SAMPLE_RATE_HZ, Config
 from beatwarp.screening.beats import REACH_SAMPLES
 from beatwarp.screening.flags import moving_median
 
-QUALITY_WEIGHTS = (-7.89, -4.36, -1.66)
+QUALITY_WEIGHTS = (-5.87, -3.35, -0.47)
 """Offset, log distance and log MEE, as ``python -m training.screening`` fits them."""
 CONTEXT_BEATS = 7
 """A beat is judged with its neighbours, so that a lone odd beat is not taken for noise."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from beatwarp.errors import BeatwarpError
 from beatwarp.screening.beats import measure_beats
-from beatwarp.screening.flags import FLAG_RULE, fluctuation_ratio, threshold_scale
+from beatwarp.screening.flags import FLAG_RULE, FlagRule, fluctuation_ratio, threshold_scale
 from beatwarp.screening.quality import NOISY_BELOW, beat_quality, noisy_stretches, recording_quality
 
 if TYPE_CHECKING:
@@ -70,11 +70,9 @@ def screen(analysis: "Analysis", threshold: float | None = None) -> Screening:
     centres, samples = events["sample"], len(signal.words)
     measured = measure_beats(signal.words, centres)
     mee = measured.mee()
-    reference, fluctuation = fluctuation_ratio(mee, FLAG_RULE.reference_beats)
+    reference, fluctuation = fluctuation_ratio(mee)
     quality = beat_quality(signal.words, events, mee, analysis.config)
     stretches = noisy_stretches(centres, quality < NOISY_BELOW, samples)
-    kept = analysis.is_beat
-    scale = threshold_scale(centres[kept], events["after_gap"][kept], fluctuation[kept], FLAG_RULE)
     input_end = signal.first_sample + signal.input_samples
     return Screening(
         sample=analysis.beats.sample,
@@ -83,12 +81,22 @@ def screen(analysis: "Analysis", threshold: float | None = None) -> Screening:
         wavelet_entropy=measured.wavelet_absolute,
         reference=reference,
         fluctuation=fluctuation,
-        threshold_scale=analysis.spread(scale, 1),
+        threshold_scale=scale_by_row(analysis, fluctuation, FLAG_RULE),
         quality=quality,
         threshold=threshold,
         recording_quality=recording_quality(centres, quality, samples),
         noisy_stretches=np.where(stretches < samples, signal.input_sample(stretches), input_end),
     )
+
+
+def scale_by_row(
+    analysis: "Analysis", fluctuation: NDArray[np.float64], rule: FlagRule
+) -> NDArray[np.float64]:
+    """The threshold's scale. A row that the second look rejects takes no part in the rhythm."""
+    kept = analysis.is_beat
+    events, in_af = analysis.events[kept], analysis.beats.rhythm[kept] == "af"
+    scale = threshold_scale(events["sample"], events["after_gap"], in_af, fluctuation[kept], rule)
+    return analysis.spread(scale, 1)
 
 
 def checked_threshold(threshold: float | None) -> float:

@@ -1,7 +1,7 @@
 """Chooses the constants of beatwarp/screening: ``python -m training.screening``.
 
-It reads DS1, the noise records of nstdb and the tuning half of challenge-2017, and nothing else.
-The quality weights are fitted with the shipped ``HIGH_PASS_HZ``: run it again if that changes.
+It reads DS1, svdb, signal 0 of the noise records of nstdb, and the strips of challenge-2017 that
+may train.
 """
 
 from dataclasses import replace
@@ -17,10 +17,10 @@ from beatwarp.evaluation import DS1
 from beatwarp.model.contract.config import SAMPLE_RATE_HZ
 from beatwarp.recordings import Recording, open_recording
 from beatwarp.screening import screen
-from beatwarp.screening.beats import measure_beats
-from beatwarp.screening.flags import FlagRule, fluctuation_ratio, threshold_scale
+from beatwarp.screening.flags import FlagRule
 from beatwarp.screening.quality import quality_features
-from benchmarks._screening import ODD, THRESHOLDS, ScoredRecord, challenge_half, f1, sweep
+from beatwarp.screening.recording import scale_by_row
+from benchmarks._screening import ODD, THRESHOLDS, ScoredRecord, f1, strips, sweep
 from tools.common import DATA, print_table
 
 ENOUGH_ODD_BEATS = 40
@@ -28,50 +28,47 @@ ENOUGH_ODD_BEATS = 40
 MINUTE = 60 * SAMPLE_RATE_HZ
 
 
-def choose_flag(records: list[ScoredRecord]) -> None:
-    """Maximises the mean of three F1: of all beats, the same with S as odd, and of the records."""
-    trials = []
-    for high_pass_hz in (1.0, 1.5, 2.0):
-        mees = [
-            measure_beats(r.analysis.signal.words, r.analysis.events["sample"], high_pass_hz).mee()
-            for r in records
-        ]
-        for beats in (256, 512, 1024):
-            fluctuations = [fluctuation_ratio(mee, beats)[1] for mee in mees]
-            for tolerance, ramp in product((3.0, 4.0, 5.0), (0.06, 0.12, 0.24)):
-                rule = FlagRule(reference_beats=beats, tolerance=tolerance, ramp=ramp)
-                merit, threshold = _best_threshold(records, fluctuations, rule)
-                trials.append((merit, high_pass_hz, replace(rule, threshold=threshold)))
-    trials.sort(key=lambda trial: -trial[0])
-    rows = [(f"{merit:.4f}", hz, rule) for merit, hz, rule in trials[:8]]
-    print_table(["F1 on DS1", "HIGH_PASS_HZ", "FLAG_RULE"], rows)
+def choose_flag(ds1: list[ScoredRecord], svdb: list[ScoredRecord]) -> None:
+    """Both databases weigh the same. svdb has most of the S beats."""
+    records, trials = ds1 + svdb, []
+    fluctuations = [screen(record.analysis).fluctuation for record in records]
+    for usual, ramp, least in product((0.15, 0.2, 0.3), (0.12, 0.18, 0.28), (0.35, 0.5, 0.65, 1)):
+        rule = FlagRule(usual_fluctuation=usual, ramp=ramp, least_in_af=least)
+        counts = [_counts(*pair, rule) for pair in zip(records, fluctuations, strict=True)]
+        on_ds1, on_svdb = _merit(counts[: len(ds1)]), _merit(counts[len(ds1) :])
+        best = (on_ds1 + on_svdb).argmax()
+        rule = replace(rule, threshold=float(THRESHOLDS[best]))
+        trials.append((on_ds1[best], on_svdb[best], rule))
+    trials.sort(key=lambda trial: -(trial[0] + trial[1]))
+    rows = [(f"{on_ds1:.4f}", f"{on_svdb:.4f}", rule) for on_ds1, on_svdb, rule in trials[:8]]
+    print_table(["F1 on DS1", "F1 on svdb", "FLAG_RULE"], rows)
 
 
-def _best_threshold(
-    records: list[ScoredRecord], fluctuations: list[NDArray[np.float64]], rule: FlagRule
-) -> tuple[float, float]:
-    counts, with_s = [], []
-    for record, fluctuation in zip(records, fluctuations, strict=True):
-        events = record.analysis.events
-        scale = threshold_scale(events["sample"], events["after_gap"], fluctuation, rule)
-        flags = sweep(fluctuation, scale)
-        counts.append(record.counts(flags))
-        with_s.append(record.counts(flags, (*ODD, "S")))
-    each = [f1(count) for count in counts if count[:2, 0].sum() >= ENOUGH_ODD_BEATS]
-    merit = (f1(np.sum(counts, axis=0)) + f1(np.sum(with_s, axis=0)) + np.mean(each, axis=0)) / 3
-    return float(merit.max()), float(THRESHOLDS[merit.argmax()])
+def _counts(
+    record: ScoredRecord, fluctuation: NDArray[np.float64], rule: FlagRule
+) -> NDArray[np.int64]:
+    """At each threshold: with S beats left out, and with S beats as odd ones."""
+    flags = sweep(fluctuation, scale_by_row(record.analysis, fluctuation, rule))
+    return np.array([record.counts(flags), record.counts(flags, (*ODD, "S"))])
+
+
+def _merit(counts: list[NDArray[np.int64]]) -> NDArray[np.float64]:
+    """The mean of three F1: of all beats, the same with S as odd, and of the records."""
+    without_s, with_s = np.sum(counts, axis=0)
+    each = [f1(count) for count, _ in counts if count[:2, 0].sum() >= ENOUGH_ODD_BEATS]
+    return np.asarray(f1(without_s) + f1(with_s) + np.mean(each, axis=0)) / 3
 
 
 def fit_quality(records: list[ScoredRecord]) -> None:
-    """Logistic regression on five groups of beats. Ventricular beats weigh double."""
-    hand_held = [(kind, _features(a)) for kind, a in challenge_half(DATA, tuning=True)]
+    """Logistic regression on five groups of beats. Noise weighs as much as all sound beats."""
+    hand_held = [(kind, _features(a)) for kind, a in strips(scored=False)]
     clinical = [(record.classes, _features(record.analysis)) for record in records]
     groups = [
         (True, 1, [x for kind, x in hand_held if kind != "~"]),
         (True, 1, [x[classes == "N"] for classes, x in clinical]),
         (True, 2, [x[classes == "V"][:150] for classes, x in clinical]),
-        (False, 1, [x for kind, x in hand_held if kind == "~"]),
-        (False, 1, [x for name in ("em", "ma") for x in _in_noise(records, name)]),
+        (False, 2, [x for kind, x in hand_held if kind == "~"]),
+        (False, 2, [x for name in ("em", "ma") for x in _in_noise(records, name)]),
     ]
     features = [np.vstack(parts) for _, _, parts in groups]
     sizes = [len(x) for x in features]
@@ -103,9 +100,10 @@ def _in_noise(records: list[ScoredRecord], name: str) -> list[NDArray[np.float64
 
 
 def main() -> None:
-    records = [ScoredRecord(DATA, name) for name in DS1]
-    choose_flag(records)
-    fit_quality(records)
+    ds1 = [ScoredRecord(name) for name in DS1]
+    svdb = [ScoredRecord(path.stem, "svdb") for path in sorted((DATA / "svdb").glob("*.hea"))]
+    choose_flag(ds1, svdb)
+    fit_quality(ds1)
 
 
 if __name__ == "__main__":

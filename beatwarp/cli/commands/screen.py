@@ -23,7 +23,7 @@ Threshold = Annotated[
     typer.Option(
         "--threshold",
         metavar="RATIO",
-        help="Flag beats whose fluctuation is above this. Default: the one chosen on MIT-BIH DS1.",
+        help="Flag beats whose fluctuation is above this. An early beat needs less. Default: 0.7.",
     ),
 ]
 Annotations = Annotated[

@@ -4,10 +4,10 @@ import pytest
 from beatwarp.screening.flags import FLAG_RULE, fluctuation_ratio, pick_band, threshold_scale
 
 
-def scales(intervals, gaps=()):
+def scales(intervals, gaps=(), af=()):
     samples = np.cumsum(intervals).astype(np.int64)
-    after_gap = np.isin(np.arange(len(samples)), gaps)
-    return threshold_scale(samples, after_gap, np.zeros(len(samples)), FLAG_RULE)
+    after_gap, in_af = (np.isin(np.arange(len(samples)), beats) for beats in (gaps, af))
+    return threshold_scale(samples, after_gap, in_af, np.zeros(len(samples)), FLAG_RULE)
 
 
 def test_the_reference_is_the_middle_of_the_fullest_band():
@@ -24,7 +24,7 @@ def test_the_fluctuation_ratio_is_the_papers():
 
 def test_the_reference_follows_a_change_of_shape():
     values = np.repeat([1.0, 3.0], [5000, 2000])
-    reference, fluctuation = fluctuation_ratio(values, FLAG_RULE.reference_beats)
+    reference, fluctuation = fluctuation_ratio(values)
     assert reference[[0, 4900, 5100, -1]] == pytest.approx([1, 1, 3, 3], abs=0.03)
     assert (fluctuation > FLAG_RULE.threshold).sum() <= 16
 
@@ -44,9 +44,21 @@ def test_the_beat_before_a_pause_is_not_premature():
     assert (scales([300] * 40 + [700] + [300] * 40) == 1).all()
 
 
-def test_an_irregular_rhythm_keeps_its_threshold():
-    intervals = np.random.default_rng(0).uniform(170, 400, 500)
-    assert (scales(intervals) == 1).mean() > 0.97
+def test_an_early_beat_of_fibrillation_keeps_half_of_its_threshold():
+    scale = scales(([300] * 40 + [200, 360]) * 2, af=range(60))
+    assert scale[[40, 82]].tolist() == [0.5, 0]
+
+
+def test_a_rate_that_swings_with_the_breath_keeps_some_of_its_threshold():
+    assert scales(300 + 25 * np.sin(np.arange(500) * 1.3)).min() > 0.4
+
+
+def test_a_faster_rate_is_premature_only_where_it_begins():
+    assert np.flatnonzero(scales([300] * 40 + [220] * 4 + [300] * 40) < 1).tolist() == [40]
+
+
+def test_frequent_premature_beats_all_lose_their_threshold():
+    assert (scales([300, 302, 298, 200, 360] * 40)[3::5] == 0).all()
 
 
 def test_no_interval_is_measured_across_a_gap():
