@@ -7,7 +7,7 @@ from typing import NamedTuple
 from beatwarp.analysis.pipeline import analyse_recording
 from beatwarp.errors import BeatwarpError
 from beatwarp.recordings import open_recording
-from beatwarp.screening.pruning import mean_mee
+from beatwarp.screening.portrait import Portrait, portrait
 from beatwarp.screening.recording import screen
 
 
@@ -20,6 +20,7 @@ class Candidate(NamedTuple):
     mean_mee: float = math.nan
     quality: float = math.nan
     problem: str = ""
+    kind: str = ""
 
 
 def assess(
@@ -31,20 +32,22 @@ def assess(
     seconds: float | None,
     min_quality: float,
     time_scale: float | None = None,
-) -> Candidate:
-    """One file's row. A file that cannot be read gives its reason, and stops nothing."""
+) -> tuple[Candidate, Portrait | None]:
+    """One file's row, and its portrait if it can be kept. An unreadable file stops nothing."""
     try:
         recording = open_recording(
             path, lead=lead, fs=fs, start=start, seconds=seconds, time_scale=time_scale
         )
-        screening = screen(analyse_recording(recording))
+        analysis = analyse_recording(recording)
+        screening = screen(analysis)
     except (BeatwarpError, OSError) as error:
-        return Candidate(str(path), problem=str(error))
+        return Candidate(str(path), problem=str(error)), None
     beats, quality = len(screening.sample), round(screening.recording_quality, 6)
-    problem = ""
+    row = Candidate(str(path), recording.lead, beats, quality=quality)
     if not beats:
-        problem = " ".join(["It has no beats.", *recording.warnings])
-    elif quality < min_quality:
-        problem = "Its quality is below --min-quality."
-    mee = round(mean_mee(screening), 6)
-    return Candidate(str(path), recording.lead, beats, mee, quality, problem)
+        return row._replace(problem=" ".join(["It has no beats.", *recording.warnings])), None
+    seen = portrait(analysis, screening)
+    row = row._replace(mean_mee=seen.mean_mee, kind=seen.kind)
+    if quality < min_quality:
+        return row._replace(problem="Its quality is below --min-quality."), None
+    return row, seen

@@ -5,9 +5,7 @@ import numpy as np
 import pytest
 import wfdb
 
-from beatwarp.errors import BeatwarpError
 from beatwarp.recordings import open_recording
-from beatwarp.screening.pruning import diverse_subset
 from tests.databases import run
 
 
@@ -75,19 +73,11 @@ def test_screen_lists_a_wrong_label_first(data, tmp_path):
     assert doubts == [[str(marks.sample[wrong]), "N", "V"]]
 
 
-def test_the_subset_spreads_over_the_range():
-    values = [1.0, 1.01, np.nan, 1.02, 1.03, 5.0, 3.0]
-    assert diverse_subset(values, 3).tolist() == [3, 5, 6]
-    assert sorted(diverse_subset([2, 2, 2], 3)) == [0, 1, 2]
-    with pytest.raises(BeatwarpError, match="7 of 6"):
-        diverse_subset(values, 7)
-
-
-@pytest.mark.parametrize("place", ["out", "."])
-def test_prune_drops_the_copies_and_touches_nothing(folder, place):
+@pytest.mark.parametrize(("place", "method"), [("out", "kinds"), (".", "mee"), (".", "typical")])
+def test_prune_drops_the_copies_and_touches_nothing(folder, place, method):
     out, before = folder / place, sorted(folder.rglob("*"))
     for _ in range(2):
-        assert run("prune", folder, "--keep", 3, "--out", out) == 0
+        assert run("prune", folder, "--keep", 3, "--method", method, "--out", out) == 0
         table = {row["recording"].rpartition("/")[2]: row for row in rows(out / "prune.csv")}
         kept = {name for name, row in table.items() if row["kept"] == "1"}
         assert len(table) == 7
@@ -103,6 +93,14 @@ def test_prune_can_leave_noise_out(folder, tmp_path):
     kept = (tmp_path / "kept.txt").read_text()
     assert "other" in kept
     assert "noise.hea" not in kept
+
+
+def test_prune_says_when_a_folder_may_hold_one_class(folder, tmp_path, capsys):
+    for name in "def":
+        write_record(folder, name, open_recording(folder / "a").read())
+    for method, advised in (("kinds", True), ("typical", False)):
+        assert run("prune", folder, "--keep", 2, "--method", method, "--out", tmp_path) == 0
+        assert ("use --method typical" in capsys.readouterr().out) == advised
 
 
 def test_prune_takes_lead_ii_of_twelve(data, tmp_path):
