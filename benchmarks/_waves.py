@@ -8,12 +8,27 @@ import wfdb
 from scipy.ndimage import map_coordinates
 
 from beatwarp.waves.annotations import marks_from_annotations
-from beatwarp.waves.windows import QRS_END, QRS_ONSET, T_END, Floats, Ints
+from beatwarp.waves.windows import P_END, P_ONSET, QRS_END, QRS_ONSET, T_END, Floats, Ints
 from tools.common import DATA
 
+DATABASES = {"qtdb": "QT Database", "ludb": "LUDB"}
 HALVES = ("tuning", "held out")
 TAUGHT = 5  # expert beats that mark the template
 STRETCHES_MS = (2, 5, 10, 20, 40)
+POINTS = {
+    "P onset": P_ONSET,
+    "P end": P_END,
+    "QRS onset": QRS_ONSET,
+    "QRS end": QRS_END,
+    "T end": T_END,
+}
+INTERVALS = {"PR": (P_ONSET, QRS_ONSET), "QRS": (QRS_ONSET, QRS_END), "QT": (QRS_ONSET, T_END)}
+
+Errors = dict[str, Floats]
+"""For each point and interval, in ms, a value for each of the expert's beats.
+
+It is NaN where the expert set no mark, and else infinite where we have none.
+"""
 
 
 @dataclass
@@ -30,6 +45,15 @@ class Marked:
     def has_t_waves(self) -> bool:
         return bool(np.isfinite(self.marks[:, T_END]).any())
 
+    def matched(self, samples: Ints, values: Floats) -> Floats:
+        """The row of ``values`` for each of the expert's beats. NaN if ``samples`` lacks it."""
+        rows = np.full((len(self.samples), *values.shape[1:]), np.nan)
+        if len(samples):
+            nearest = np.searchsorted((samples[1:] + samples[:-1]) / 2, self.samples)
+            found = np.abs(samples[nearest] - self.samples) <= 0.15 * self.fs
+            rows[found] = values[nearest[found]]
+        return rows
+
 
 def names(database: str, half: str) -> list[str]:
     """Alternate records: of the QT Database in alphabetical order; of LUDB 1, 5, 9... to tune."""
@@ -39,12 +63,16 @@ def names(database: str, half: str) -> list[str]:
     return [name for name in sorted(found, key=int) if (int(name) % 4 == 1) == (half == "tuning")]
 
 
-def leads(database: str, name: str) -> Iterator[Marked]:
+def path_of(database: str, name: str) -> str:
+    return str(DATA / database / ("data" if database == "ludb" else "") / name)
+
+
+def leads(database: str, name: str, expert: str = "q1c") -> Iterator[Marked]:
     """Every lead of a record, the one that is scored first: the first signal, or LUDB's II."""
-    path = str(DATA / database / ("data" if database == "ludb" else "") / name)
+    path = path_of(database, name)
     record = wfdb.rdrecord(path)
     for column in sorted(range(record.n_sig), key=lambda at: record.sig_name[at] != "ii"):
-        notes = wfdb.rdann(path, "q1c" if database == "qtdb" else record.sig_name[column])
+        notes = wfdb.rdann(path, expert if database == "qtdb" else record.sig_name[column])
         signal = np.ascontiguousarray(record.p_signal[:, column])
         yield Marked(name, signal, record.fs, *marks_from_annotations(notes.sample, notes.symbol))
 
@@ -54,34 +82,38 @@ def scored(database: str, half: str) -> Iterator[Marked]:
     return (next(leads(database, name)) for name in names(database, half))
 
 
-def errors_ms(lead: Marked, samples: Ints, marks: Floats) -> Floats:
-    """Of QRS onset, T end and QT, for each expert beat. Infinite where we have no mark."""
-    theirs = lead.marks[:, [QRS_ONSET, T_END]]
-    ours = np.full(theirs.shape, np.nan)
-    if len(samples):
-        nearest = np.searchsorted((samples[1:] + samples[:-1]) / 2, lead.samples)
-        found = np.abs(samples[nearest] - lead.samples) <= 0.15 * lead.fs
-        ours[found] = np.rint(marks[nearest[found]][:, [QRS_ONSET, T_END]])
-    ours, theirs = (np.column_stack([pair, pair[:, 1] - pair[:, 0]]) for pair in (ours, theirs))
-    return (np.where(np.isnan(ours), np.inf, ours) - theirs) * 1000 / lead.fs
+def errors_ms(lead: Marked, samples: Ints, marks: Floats) -> Errors:
+    def figures(rows: Floats) -> Errors:
+        points = {name: rows[:, mark] for name, mark in POINTS.items()}
+        return points | {name: rows[:, b] - rows[:, a] for name, (a, b) in INTERVALS.items()}
+
+    ours, theirs = figures(np.rint(lead.matched(samples, marks))), figures(lead.marks)
+    return {
+        name: (np.where(np.isnan(values), np.inf, values) - theirs[name]) * 1000 / lead.fs
+        for name, values in ours.items()
+    }
 
 
-def within_records(errors: Sequence[Floats]) -> list[str]:
-    """The share of beats with both marks, then the SD of absolute error in a record, averaged."""
-    spreads = [
-        [np.abs(known).std(ddof=1) for known in map(_finite, column) if len(known) > 1]
-        for column in zip(*(record.T for record in errors), strict=True)
-    ]
-    return [_share(np.vstack(errors)[:, 2]), *(f"{np.mean(each):.1f}" for each in spreads)]
+def untaught(errors: Errors) -> Errors:
+    return {name: values[TAUGHT:] for name, values in errors.items()}
 
 
-def pooled(errors: Sequence[Floats]) -> list[str]:
-    """For QRS onset and T end: the share of beats, and the signed error's mean and SD."""
-    return [
-        cell
-        for column in np.vstack(errors).T[:2]
-        for cell in (_share(column), f"{_finite(column).mean():.1f} ± {_finite(column).std():.1f}")
-    ]
+def share(records: Sequence[Errors], name: str) -> str:
+    """Of the expert's marks, how many we have too."""
+    errors = np.concatenate([record[name] for record in records])
+    return f"{np.isfinite(errors).sum() / (~np.isnan(errors)).sum():.1%}"
+
+
+def pooled(records: Sequence[Errors], name: str) -> str:
+    """The signed error's mean and SD, over all beats."""
+    errors = _finite(np.concatenate([record[name] for record in records]))
+    return f"{errors.mean():.1f} ± {errors.std():.1f}"
+
+
+def within_records(records: Sequence[Errors], name: str, *, signed: bool = False) -> str:
+    """The SD of the absolute error in each record, averaged."""
+    known = [_finite(record[name] if signed else np.abs(record[name])) for record in records]
+    return f"{np.mean([errors.std(ddof=1) for errors in known if len(errors) > 1]):.1f}"
 
 
 def stretched(lead: Marked, samples: Ints, by_ms: Floats) -> tuple[Floats, Ints]:
@@ -102,7 +134,3 @@ def stretched(lead: Marked, samples: Ints, by_ms: Floats) -> tuple[Floats, Ints]
 
 def _finite(values: Floats) -> Floats:
     return values[np.isfinite(values)]
-
-
-def _share(errors: Floats) -> str:
-    return f"{np.isfinite(errors).sum() / (~np.isnan(errors)).sum():.1%}"

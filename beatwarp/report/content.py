@@ -163,6 +163,7 @@ def _waves(waves: "Waves", analysis: "Analysis") -> dict[str, Any]:
     return {
         "summary": waves.summary(),
         "is_sample": is_sample,
+        "request": waves.request_for_marks(),
         "marks_ms": [pack_by_beat(column, step_ms) for column in marks_ms],
         "qt_ms": pack_by_beat(np.where(waves.normal, waves.qt_ms, np.nan), step_ms),
         "qtc_ms": pack_by_beat(np.where(waves.normal, waves.qtc_fridericia_ms, np.nan)),
@@ -176,6 +177,8 @@ def _waves(waves: "Waves", analysis: "Analysis") -> dict[str, Any]:
                 "beats": template.beats,
                 "marks_ms": template.marks_ms.round(1),
                 "source": template.source,
+                "confidence": template.confidence,
+                "is_unsure": template.is_unsure,
             }
             for template in templates
         ],

@@ -1,12 +1,22 @@
 """Follows a family's shape through a recording, and makes a new template when it has drifted."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from beatwarp.waves.marker import mark
-from beatwarp.waves.templates import align, average, emphasis, similarity
+from beatwarp.waves.further_leads import FurtherLeads
+from beatwarp.waves.marker import Opinion, mark
+from beatwarp.waves.templates import (
+    align,
+    best_shifts,
+    emphasis,
+    mean_shape,
+    shifted,
+    similarity,
+    typical,
+)
 from beatwarp.waves.windows import Floats, Ints
 
 TEMPLATE_BEATS = 32
@@ -47,19 +57,21 @@ class Period:
     shape: Floats
     rr_ms: float
     beats: Ints
+    further_shapes: Callable[[], Floats]
+    """The template in further leads."""
 
     @cached_property
-    def opinion(self) -> tuple[Floats, Floats, Floats]:
+    def opinion(self) -> Opinion:
         """The automatic marker's."""
-        return mark(self.shape, self.rr_ms)
+        return mark(np.vstack([self.shape, self.further_shapes()]), self.rr_ms)
 
 
 class Follower:
     """Takes the windows of one family in order. ``members`` are the numbers of all its beats."""
 
-    def __init__(self, members: Ints, rr_ms: Floats) -> None:
+    def __init__(self, members: Ints, rr_ms: Floats, further: FurtherLeads) -> None:
         self.periods: list[Period] = []
-        self._members, self._rr_ms = members, rr_ms
+        self._members, self._rr_ms, self._further = members, rr_ms, further
         self._waiting: list[Floats] = []
         self._seen = self._start = 0
         self._change: int | None = 0
@@ -92,7 +104,13 @@ class Follower:
         rr_ms = float(np.median(self._rr_ms[beats]))
         if self.periods:
             self.periods[-1].beats = self._members[self._start : change]
-        self.periods.append(Period(average(block, emphasis(rr_ms)), rr_ms, self._members[change:]))
+        shifts = best_shifts(block, mean_shape(block))
+        aligned = shifted(block, shifts)
+        kept = typical(aligned, emphasis(rr_ms))
+        further = partial(self._further.shapes, beats[kept], shifts[kept], rr_ms)
+        self.periods.append(
+            Period(mean_shape(aligned[kept]), rr_ms, self._members[change:], further)
+        )
         self._start, self._change, self._scores = change, None, self._likeness(block)
         # In noise no template is like its own beats, and a new one would be no better.
         self._bar = min(ALIKE, 1 - 2 * (1 - float(np.median(self._scores))))

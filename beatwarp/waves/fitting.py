@@ -6,14 +6,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from beatwarp.waves.grid import Freedom, Grid, lay_grid
+from beatwarp.waves.grid import AT_ST, Freedom, Grid, lay_grid
 from beatwarp.waves.warp import shares, warp
 from beatwarp.waves.windows import CENTRE, LENGTH, MARKS, QRS_END, QRS_ONSET, STEP_MS, Floats
 
 FREEDOM = Freedom()
 WAVE_OF_MARK = np.array([0, 0, 0, 1, 1, 2, 2, 2])
 WORST_MISFIT = np.array([1.0, 0.5, 0.9])  # of the P wave, the QRS complex and the T wave
-WORST_UNCERTAINTY_MS = 30.0
+LOW_T_GAIN, LOW_T_MISFIT = 0.4, 4.0
+WORST_UNCERTAINTY_MS = 40.0
 LEAST_GAP = 0.5  # steps between two marks
 
 
@@ -24,6 +25,8 @@ class Pattern:
     """In steps. An absent wave has its likeliest place, which the grid needs."""
     present: NDArray[np.bool_]
     source: str
+    uncertainties: Floats
+    """Of each mark, in steps: the marker's, or zero for the user's marks."""
 
     def __post_init__(self) -> None:
         self.marks = _in_order(self.marks)
@@ -32,16 +35,20 @@ class Pattern:
     def grid(self) -> Grid:
         return lay_grid(self.shape, self.marks, FREEDOM)
 
-    def fit(self, windows: Floats) -> Floats:
-        """Each window's marks, NaN where absent or poorly fitted."""
+    def fit(self, windows: Floats) -> tuple[Floats, Floats]:
+        """Each window's marks, NaN where absent or poorly fitted, and their standard errors."""
         warps = warp(self.grid, windows)
         marks = warps.carry(self.grid, self.marks)
         fitted = warps.misfits < WORST_MISFIT
-        sure = warps.uncertainties @ shares(self.grid, self.marks) < WORST_UNCERTAINTY_MS / STEP_MS
+        # A low T wave may be smaller than the noise on it. It counts if it keeps its height.
+        keeps_height = warps.gains[:, AT_ST:].mean(1) > LOW_T_GAIN
+        fitted[:, 2] |= keeps_height & (warps.misfits[:, 2] < LOW_T_MISFIT)
+        errors = warps.uncertainties @ shares(self.grid, self.marks)
+        sure = errors < WORST_UNCERTAINTY_MS / STEP_MS
         good = self.present & fitted[:, WAVE_OF_MARK] & fitted[:, 1:2] & sure
         good &= _recorded(windows, marks)
         good &= ~((marks[:, [QRS_ONSET]] > CENTRE + 5) | (marks[:, [QRS_END]] < CENTRE - 5))
-        return np.where(good, marks, np.nan)
+        return np.where(good, marks, np.nan), errors
 
 
 def _in_order(marks: Floats) -> Floats:

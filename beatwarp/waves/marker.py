@@ -1,10 +1,12 @@
 """Marks a template with a few small convolutional networks, trained by ``training.waves``.
 
-For each mark, a network scores every position of the template against the mark's absence.
+For each mark, a network scores every position of the template against the mark's absence. It sees
+a *view*: the template in the first row, and the same beats in further leads below it.
 """
 
 from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,83 +14,137 @@ from scipy.ndimage import gaussian_filter1d, shift
 from scipy.special import softmax
 
 from beatwarp import weights
-from beatwarp.waves.windows import CENTRE, LENGTH, MARKS, TIMES_MS, Floats
+from beatwarp.second_look.layers import Layer, Tensor, fitted, folded, refined, relu
+from beatwarp.waves.windows import (
+    CENTRE,
+    LENGTH,
+    MARKS,
+    STEP_MS,
+    T_END,
+    T_PEAK,
+    TIMES_MS,
+    Floats,
+    Ints,
+)
 
 Singles = NDArray[np.float32]
-Network = Sequence[Singles]
-"""A matrix for each layer, whose last row is the bias."""
 
-FOLD = 2  # steps of the template to a position of the network
-DILATIONS = (1, 2, 4, 8, 16, 32, 1, 3, 9)
-CHANNELS = 9
+FURTHER_LEADS = 4
+FINE_CHANNELS, COARSE_CHANNELS = 24, 40
+HUMP_MS, LONGEST_PR_MS = 150, 280  # after the T wave's end, and before the next R wave
+HUMP_UNCERTAINTY_MS = 35
+_TIMES_MS = TIMES_MS.astype(np.float32)
+_SMOOTHING = gaussian_filter1d(np.eye(LENGTH, dtype=np.float32), 3.0, axis=1)
 
 
-def describe(shapes: Floats, rr_ms: Floats) -> Singles:
-    """The networks' input: templates and their slopes at two scales, free of unit, and time."""
-    known = np.isfinite(shapes)
-    slope = np.nan_to_num(np.diff(shapes, prepend=shapes[:, :1]))
+class Opinion(NamedTuple):
+    """Of each mark. Times are in steps."""
+
+    marks: Floats
+    uncertainties: Floats
+    chances: Floats
+    """That the mark exists."""
+
+
+def spread_leads(count: int) -> Ints:
+    """Which of so many further leads a view takes. Beside lead II they are III, aVF, V2 and V5."""
+    taken = min(count, FURTHER_LEADS)
+    return ((np.arange(taken) + 0.5) * count / max(taken, 1)).astype(np.int64)
+
+
+def describe(views: NDArray[np.floating], rr_ms: Floats) -> Singles:
+    """The networks' input by view, time and channel. A further lead that is missing is flat."""
+    rr_s = np.clip(rr_ms, 250, 2000).astype(np.float32)[:, None] / 1000
+    in_t = (_TIMES_MS > 120) & (450 * np.sqrt(rr_s) > _TIMES_MS)
+    slopes = np.diff(views, prepend=views[..., :1])
+    slopes[np.isnan(slopes)] = 0
+    own, further = _of_unit_height(slopes[:, :1]), _of_unit_height(slopes[:, 1:])
+    slow = _smooth(further)
+    # Of all mixtures of the further leads, this one has the steepest T wave.
+    mixture = np.linalg.eigh((slow * in_t[:, None]) @ slow.mT)[1][:, None, :, -1]
+    speed, slow_speed = np.linalg.norm(further, axis=1), np.linalg.norm(slow, axis=1)
+    channels = np.broadcast_arrays(
+        *_outline(own[:, 0], in_t),
+        *_outline((mixture @ further)[:, 0], in_t)[1:],
+        np.arcsinh(100 * speed) / 2,
+        np.arcsinh(2 * slow_speed / _t_slope(slow_speed, in_t)),
+        further.any(2).sum(1, keepdims=True) > 1,
+        np.isnan(views[:, 0]),
+        np.tanh(_TIMES_MS / 100),
+        _TIMES_MS / 500 / np.sqrt(rr_s),
+        np.minimum(_TIMES_MS / 700 / rr_s, 2),
+    )
+    return np.stack(channels, -1, dtype=np.float32)
+
+
+def _of_unit_height(slopes: NDArray[np.floating]) -> Singles:
+    """Scales the leads together, by their QRS complexes."""
+    heights = np.ptp(np.cumsum(slopes[..., CENTRE - 25 : CENTRE + 25], 2), 2)
+    height = np.hypot.reduce(heights, 1)[:, None, None]
+    return (slopes / np.where(height > 0, height, np.inf)).astype(np.float32)
+
+
+def _smooth(slopes: Singles) -> Singles:
+    return (slopes.reshape(-1, LENGTH) @ _SMOOTHING).reshape(slopes.shape)
+
+
+def _t_slope(slow: Singles, in_t: NDArray[np.bool_]) -> Singles:
+    return np.abs(slow * in_t).max(1, keepdims=True) + 0.001
+
+
+def _outline(slope: Singles, in_t: NDArray[np.bool_]) -> list[NDArray[np.floating]]:
+    """A lead's level and slope, against its QRS complex and against its T wave."""
     level = np.cumsum(slope, 1)
     level -= np.median(level[:, CENTRE - 40 : CENTRE - 10], 1, keepdims=True)
-    height = np.ptp(level[:, CENTRE - 25 : CENTRE + 25], 1)[:, None] + 1e-300
-    level, slope = level / height, slope / height
-    slow = gaussian_filter1d(slope, 3.0, axis=1)
-    rr_s = np.clip(rr_ms, 250, 2000)[:, None] / 1000
-    in_t = (TIMES_MS > 120) & (450 * np.sqrt(rr_s) > TIMES_MS)
-    t_slope = np.abs(slow * in_t).max(1, keepdims=True) + 0.001
-    channels = np.broadcast_arrays(
+    slow = _smooth(slope)
+    t_slope = _t_slope(slow, in_t)
+    return [
         2 * level,
         np.arcsinh(20 * level) / 2,
         np.arcsinh(100 * slope) / 2,
         np.arcsinh(2 * slow / t_slope),
         np.arcsinh(0.2 * level / t_slope) / 2,
-        ~known,
-        np.tanh(TIMES_MS / 100),
-        TIMES_MS / 500 / np.sqrt(rr_s),
-        np.minimum(TIMES_MS / 700 / rr_s, 2),
-    )
-    return np.stack(channels, -1, dtype=np.float32).reshape(len(shapes), LENGTH // FOLD, -1)
+    ]
 
 
-def taps(values: Singles, dilation: int) -> Singles:
-    """Each position beside those ``dilation`` before and after it, and a one for the bias."""
-    count, length, width = values.shape
-    out = np.zeros((count, length, 3 * width + 1), values.dtype)
-    out[:, dilation:, :width] = values[:, :-dilation]
-    out[:, :, width : 2 * width] = values
-    out[:, :-dilation, 2 * width : -1] = values[:, dilation:]
-    out[:, :, -1] = 1
-    return out
+def scores(layer: Layer, inputs: Tensor) -> Tensor:
+    """By view, position and mark. Fine layers work every 8 ms, and coarse ones every 16 ms."""
+    fine = refined(layer, "near", layer("in", folded(inputs, 2), FINE_CHANNELS, 3), 1)
+    coarse = layer("down", folded(relu(fine), 2), COARSE_CHANNELS)
+    coarse = refined(layer, "far", coarse, 1, 2, 4, 8, 16, 1, 3)
+    fine = fine + layer("up", relu(coarse), 2 * FINE_CHANNELS).reshape(fine.shape)
+    fine = refined(layer, "last", fine, 1)
+    return layer("out", relu(fine), 2 * len(MARKS), 3).reshape(len(inputs), LENGTH, len(MARKS))
 
 
-def chances(network: Network, inputs: Singles, trace: list[Singles] | None = None) -> Singles:
-    """By template, position and mark; the last position is absence. ``trace`` serves training."""
-
-    def layer(values: Singles, matrix: Singles, dilation: int = 1) -> Singles:
-        seen = taps(values, dilation)
-        if trace is not None:
-            trace.append(seen)
-        return (seen.reshape(-1, len(matrix)) @ matrix).reshape(*values.shape[:2], -1)
-
-    state = layer(inputs, network[0])
-    for matrix, dilation in zip(network[1:-1], DILATIONS, strict=True):
-        state += layer(np.maximum(state, 0), matrix, dilation)
-    scores = layer(np.maximum(state, 0), network[-1]).reshape(len(inputs), LENGTH, len(MARKS))
-    return softmax(np.pad(scores, ((0, 0), (0, 1), (0, 0))), 1)
-
-
-def mark(shape: Floats, rr_ms: float) -> tuple[Floats, Floats, Floats]:
-    """For each mark: its position, its uncertainty in steps, and the chance that it exists.
-
-    Both polarities are marked, so that the way round of the electrodes makes no difference.
-    """
-    late = _middle_of_qrs(shape) - CENTRE
-    shape = shift(shape, -late, order=0, cval=np.nan)
-    inputs = describe(np.stack([shape, -shape]), np.full(2, rr_ms))
-    chance = np.mean([chances(network, inputs) for network in load()], (0, 1), float)
+def mark(view: Floats, rr_ms: float, networks: Sequence[Layer] = ()) -> Opinion:
+    """Both polarities are marked, so that the way round of the electrodes makes no difference."""
+    late = _middle_of_qrs(view[0]) - CENTRE
+    view = np.pad(view, ((0, 1 + FURTHER_LEADS - len(view)), (0, 0)))
+    view = shift(view, (0, -late), order=0, cval=np.nan)
+    inputs = describe(np.stack([view, -view]), np.full(2, rr_ms))
+    found = np.vstack([scores(network, inputs) for network in networks or load()])
+    # A score of zero, in one more position, stands for absence.
+    chance = softmax(np.pad(found, ((0, 0), (0, 1), (0, 0))), 1).mean(0, float)
     below = np.cumsum(chance[:-1] + 1e-30, 0)
     edges = np.arange(LENGTH) + 0.5 + late
     deciles = np.array([np.interp(np.arange(1, 10) / 10, c / c[-1], edges) for c in below.T])
-    return deciles[:, 2:-2].mean(1), (deciles[:, -2] - deciles[:, 1]) / 1.68, 1 - chance[-1]
+    marks, uncertainties = deciles[:, 2:-2].mean(1), (deciles[:, -2] - deciles[:, 1]) / 1.68
+    if _has_second_hump(view[0], marks - late, rr_ms):
+        uncertainties[T_END] = max(uncertainties[T_END], HUMP_UNCERTAINTY_MS / STEP_MS)
+    return Opinion(marks, uncertainties, 1 - chance[-1])
+
+
+def _has_second_hump(shape: Floats, marks: Floats, rr_ms: float) -> bool:
+    """Whether a wave of half the T wave's height follows its end, before the next P wave.
+
+    The networks take it for a U wave, but it may be the rest of a long and notched T wave.
+    """
+    peak, end = np.rint(marks[[T_PEAK, T_END]]).clip(0, LENGTH - 1).astype(int)
+    last = min(end + HUMP_MS / STEP_MS, CENTRE + (rr_ms - LONGEST_PR_MS) / STEP_MS)
+    height = shape[peak] - shape[end]
+    after = shape[end : max(end, int(last))] - shape[end]
+    return bool(np.any(after * height > height**2 / 2))
 
 
 def _middle_of_qrs(shape: Floats) -> int:
@@ -99,7 +155,10 @@ def _middle_of_qrs(shape: Floats) -> int:
 
 
 @cache
-def load() -> list[Network]:
+def load() -> list[Layer]:
+    """Each stored array has a row for each network."""
     stored = weights.load("marker")
-    layers = len(DILATIONS) + 2
-    return [[stored[f"{n}.{at}"] for at in range(layers)] for n in range(len(stored) // layers)]
+    return [
+        fitted(dict(zip(stored, arrays, strict=True)))
+        for arrays in zip(*stored.values(), strict=True)
+    ]

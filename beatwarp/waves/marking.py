@@ -43,10 +43,14 @@ def mark_periods(periods: Sequence[Period], known: dict[int, Pattern]) -> list[P
             lines[origin[wave], wave].append(at)
     for (first, wave), line in lines.items():
         if first not in known and len(line) > 1:
-            move = _agreed([(periods[n], patterns[n]) for n in line[:OPINIONS]])
+            move, uncertainties = _agreed([(periods[n], patterns[n]) for n in line[:OPINIONS]])
             for n in line:
-                moved = patterns[n].marks + move * (wave == WAVE_OF_MARK)
-                patterns[n] = replace(patterns[n], marks=moved)
+                old, in_wave = patterns[n], wave == WAVE_OF_MARK
+                patterns[n] = replace(
+                    old,
+                    marks=old.marks + move * in_wave,
+                    uncertainties=np.where(in_wave, uncertainties, old.uncertainties),
+                )
     return [patterns[at] for at in range(len(periods))]
 
 
@@ -61,7 +65,7 @@ def _automatic(period: Period) -> Pattern:
     # One or two beats always fit their own template, even if they are noise.
     sure = uncertainties * STEP_MS < WORST_UNCERTAINTY_MS / (1 if len(period.beats) > 2 else 2)
     present = exists[WAVE_OF_MARK] & exists[1] & sure & sure[WAVE_OF_MARK == 1].any()
-    return Pattern(period.shape, marks, present, "automatic")
+    return Pattern(period.shape, marks, present, "automatic", uncertainties)
 
 
 def _carried(parent: Pattern, period: Period) -> tuple[Pattern, NDArray[np.bool_]]:
@@ -74,21 +78,26 @@ def _carried(parent: Pattern, period: Period) -> tuple[Pattern, NDArray[np.bool_
     if parent.source == "automatic":
         carried &= np.bincount(WAVE_OF_MARK, parent.present) > 0
     marks, present = warps.carry(parent.grid, parent.marks)[0], parent.present
+    uncertainties = parent.uncertainties
     if not carried.all():
         own = _automatic(period)
         marks = np.where(carried[WAVE_OF_MARK], marks, own.marks)
         present = np.where(carried[WAVE_OF_MARK], present, own.present)
-    return Pattern(period.shape, marks, present, "carried" if carried[2] else "automatic"), carried
+        uncertainties = np.where(carried[WAVE_OF_MARK], uncertainties, own.uncertainties)
+    source = "carried" if carried[2] else "automatic"
+    return Pattern(period.shape, marks, present, source, uncertainties), carried
 
 
-def _agreed(line: Sequence[tuple[Period, Pattern]]) -> Floats:
-    """How far the marker would move the marks that several templates share."""
-    moves, weights = [], []
-    for period, pattern in line:
-        marks, uncertainties, _ = period.opinion
-        moves.append(marks - pattern.marks)
-        weights.append(len(period.beats) / uncertainties**2)
-    return np.average(moves, 0, weights)
+def _agreed(line: Sequence[tuple[Period, Pattern]]) -> tuple[Floats, Floats]:
+    """How far the marker would move the marks that several templates share, and how unsure it is.
+
+    Templates of one heart share their doubts, so agreement lessens none. Disagreement adds to them.
+    """
+    moves = np.array([period.opinion.marks - pattern.marks for period, pattern in line])
+    variances = np.array([period.opinion.uncertainties**2 for period, _ in line])
+    weights = np.array([[len(period.beats)] for period, _ in line]) / variances
+    move = np.average(moves, 0, weights)
+    return move, np.sqrt(np.average(variances + (moves - move) ** 2, 0, weights))
 
 
 def from_user(
@@ -102,7 +111,8 @@ def from_user(
     holds = np.array([np.isin(beats, period.beats) for period in periods])
     for beat in np.flatnonzero(~holds.any(0)):
         at = _most_similar(windows[beat], periods)
-        holds[at, beat] = np.isfinite(_automatic(periods[at]).fit(windows[[beat]])[0, QRS_END])
+        marks, _ = _automatic(periods[at]).fit(windows[[beat]])
+        holds[at, beat] = np.isfinite(marks[0, QRS_END])
     known = {}
     while holds.any():
         at = int(holds.sum(1).argmax())
@@ -128,4 +138,4 @@ def _given(own: Pattern, given: Floats) -> Pattern:
     present = (placed > 0) | (own.present & (own.marks > earliest) & (own.marks < latest))
     present &= ~np.isin(WAVE_OF_MARK, WAVE_OF_MARK[np.isinf(given).sum(0) > placed])
     marks = np.where(placed, theirs, np.clip(own.marks, earliest + 1, latest - 1))
-    return Pattern(own.shape, marks, present, "file")
+    return Pattern(own.shape, marks, present, "file", np.where(placed, 0, own.uncertainties))

@@ -8,9 +8,12 @@ import numpy as np
 
 from beatwarp.beats import Analysis, Beats
 from beatwarp.beats.intervals import intervals
+from beatwarp.beats.stretches import by_stretch
 from beatwarp.recordings import Recording
+from beatwarp.waves.confidence import beat_confidence, template_confidence
 from beatwarp.waves.drift import Follower, Period
 from beatwarp.waves.fitting import Pattern, room
+from beatwarp.waves.further_leads import FurtherLeads
 from beatwarp.waves.marking import from_user, mark_periods
 from beatwarp.waves.marks_file import GivenMarks, read_marks
 from beatwarp.waves.results import Template, Waves
@@ -34,7 +37,14 @@ LONGEST_RR_MS = 3000.0
 SPARES = 4
 TEACHING_BEATS = 500  # of the user's, evenly spread
 SAMPLE_RUNS, SAMPLE_RUN_BEATS = 96, 32
-_ABSENT = {"marks": np.nan, "normal": False, "rr_ms": np.nan, "template": -1, "t_features": np.nan}
+_ABSENT = {
+    "marks": np.nan,
+    "normal": False,
+    "rr_ms": np.nan,
+    "template": -1,
+    "t_features": np.nan,
+    "confidence": np.nan,
+}
 """What each array of ``Waves`` holds where there is no beat."""
 
 
@@ -92,14 +102,20 @@ def _measure(analysis: Analysis, marks: str | PathLike[str] | GivenMarks | None)
         template[period.beats] = number
     found = np.full((len(samples), len(MARKS)), np.nan)
     features = np.full((len(samples), len(FEATURES)), np.nan)
+    t_end_errors = np.empty(len(samples))
     spares = np.argsort([-len(period.beats) for period in periods])[:SPARES]
     for part, windows in cut_windows(recording, samples):
-        steps, template[part] = _fit(windows, template[part], periods, patterns, spares)
+        steps, errors, template[part] = _fit(windows, template[part], periods, patterns, spares)
+        t_end_errors[part] = errors[:, T_END]
         theirs = np.isin(part, marked)
         steps[theirs] = _overruled(steps[theirs], given[np.isin(marked, part)])
         found[part] = beats.sample[part, None] + (steps - CENTRE) * step
         features[part] = t_features(windows, steps, true_step_ms)
     _keep_apart(found, beats.sample)
+    qt = (found[:, T_END] - found[:, QRS_ONSET]) / step
+    confidence = _confidence(qt, t_end_errors, template, patterns)
+    confidence[marked[np.isfinite(given[:, [QRS_ONSET, T_END]]).all(1)]] = 1
+    confidence[np.isnan(qt)] = np.nan
 
     templates = [
         Template(
@@ -110,6 +126,7 @@ def _measure(analysis: Analysis, marks: str | PathLike[str] | GivenMarks | None)
             marks_ms=np.where(pattern.present, pattern.marks - CENTRE, np.nan) * true_step_ms,
             source=pattern.source,
             time_scale=time_scale,
+            confidence=template_confidence(pattern),
         )
         for period, pattern in zip(periods, patterns, strict=True)
     ]
@@ -126,6 +143,7 @@ def _measure(analysis: Analysis, marks: str | PathLike[str] | GivenMarks | None)
         templates,
         features,
         time_scale,
+        confidence,
     )
 
 
@@ -135,7 +153,10 @@ def _periods(recording: Recording, samples: Ints, family: Ints, rr_ms: Floats) -
     rr_ms = np.nan_to_num(rr_ms, nan=np.median(known) if len(known) else 1000)
     names, sizes = np.unique(family[family >= 0], return_counts=True)
     least = min(COMMON_BEATS, COMMON_SHARE * len(family), sizes.max(initial=0))
-    followers = {n: Follower(np.flatnonzero(family == n), rr_ms) for n in names[sizes >= least]}
+    further = FurtherLeads(recording, samples)
+    followers = {
+        n: Follower(np.flatnonzero(family == n), rr_ms, further) for n in names[sizes >= least]
+    }
     for part, windows in cut_windows(recording, samples):
         for name in followers.keys() & set(family[part]):
             followers[name].take(windows[family[part] == name])
@@ -146,18 +167,19 @@ def _periods(recording: Recording, samples: Ints, family: Ints, rr_ms: Floats) -
 
 def _fit(
     windows: Floats, template: Ints, periods: list[Period], patterns: list[Pattern], spares: Ints
-) -> tuple[Floats, Ints]:
-    """Marks in steps, and the template that gave them.
+) -> tuple[Floats, Floats, Ints]:
+    """Marks in steps, their standard errors, and the template that gave them.
 
     A beat that has no template, or whose QRS complex does not fit its own, tries the nearest.
     """
-    marks = np.full((len(windows), len(MARKS)), np.nan)
+    marks, errors = np.full((2, len(windows), len(MARKS)), np.nan)
     for number in np.unique(template[template >= 0]):
-        marks[template == number] = patterns[number].fit(windows[template == number])
+        own = template == number
+        marks[own], errors[own] = patterns[number].fit(windows[own])
     failed = np.flatnonzero(np.isnan(marks[:, [QRS_ONSET, QRS_END]]).all(1))
     others = np.union1d(template[template >= 0], spares)
     if not len(others):
-        return marks, template
+        return marks, errors, template
     if len(failed):
         likeness = [
             similarity(align(windows[failed], other.shape), other.shape, emphasis(other.rr_ms))
@@ -166,8 +188,18 @@ def _fit(
         template[failed] = others[np.argmax(likeness, 0)]
     for number in np.unique(template[failed]):
         again = failed[template[failed] == number]
-        marks[again] = patterns[number].fit(windows[again])
-    return marks, np.where(np.isnan(marks).all(1), -1, template)
+        marks[again], errors[again] = patterns[number].fit(windows[again])
+    return marks, errors, np.where(np.isnan(marks).all(1), -1, template)
+
+
+def _confidence(qt: Floats, errors: Floats, template: Ints, patterns: list[Pattern]) -> Floats:
+    confidence = np.full(len(qt), np.nan)
+    measured = np.flatnonzero(np.isfinite(qt) & (template >= 0))
+    in_order = measured[np.argsort(template[measured], kind="stable")]
+    for part in by_stretch(template[in_order], 1):
+        beats = in_order[part]
+        confidence[beats] = beat_confidence(patterns[template[beats[0]]], qt[beats], errors[beats])
+    return confidence
 
 
 def _overruled(ours: Floats, theirs: Floats) -> Floats:

@@ -1,14 +1,26 @@
 """The marks of a recording's beats, and the figures that follow from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from beatwarp.beats.stretches import by_stretch
+from beatwarp.waves.confidence import UNSURE
 from beatwarp.waves.t_wave import FEATURES
-from beatwarp.waves.windows import MARKS, QRS_ONSET, T_END, T_ONSET, T_PEAK, TIMES_MS, Floats, Ints
+from beatwarp.waves.windows import (
+    MARKS,
+    P_ONSET,
+    QRS_END,
+    QRS_ONSET,
+    T_END,
+    T_ONSET,
+    T_PEAK,
+    TIMES_MS,
+    Floats,
+    Ints,
+)
 
 FORMAT, VERSION = "beatwarp-measure", 1
 EPOCH_S = 256.0
@@ -30,6 +42,12 @@ class Template:
     source: str
     """Of its marks: "automatic", "file", or "carried" from another template."""
     time_scale: float = 1.0
+    confidence: float = np.nan
+    """The estimated chance that its QT is within 40 ms of an expert's. NaN if it has no QT."""
+
+    @property
+    def is_unsure(self) -> bool:
+        return self.confidence < UNSURE
 
     @property
     def times_ms(self) -> Floats:
@@ -54,6 +72,20 @@ class Waves:
     t_features: Floats
     time_scale: float = 1.0
     """Times are true whatever it is. Unless it is 1, there is no QTc."""
+    confidence: Floats = field(default_factory=lambda: np.empty(0))
+    """In the beat's QT: that of its template, or less if the beat is noisy or unusual."""
+
+    def __post_init__(self) -> None:
+        if not len(self.confidence):
+            object.__setattr__(self, "confidence", np.full(len(self.sample), np.nan))
+
+    @property
+    def pr_ms(self) -> Floats:
+        return self._between(P_ONSET, QRS_ONSET)
+
+    @property
+    def qrs_ms(self) -> Floats:
+        return self._between(QRS_ONSET, QRS_END)
 
     @property
     def qt_ms(self) -> Floats:
@@ -82,6 +114,7 @@ class Waves:
             "normal": self.normal,
             "template": np.ma.masked_less(self.template, 0),
             **{name: _rounded(name, values) for name, values in figures.items()},
+            "confidence": self.confidence.round(2),
         }
 
     def summary(self) -> dict[str, Any]:
@@ -104,7 +137,19 @@ class Waves:
             **means,
             "unit": self.unit,
             "time_scale": self.time_scale,
+            "confidence": _mean(self.confidence[self.normal]),
         }
+
+    def request_for_marks(self) -> list[str]:
+        """A sentence, if the templates of the normal beats are unsure on the whole."""
+        numbers = self.template[self.normal & np.isfinite(self.qt_ms) & (self.template >= 0)]
+        confidences = np.array([template.confidence for template in self.templates])
+        if not _mean(confidences[numbers]) < UNSURE:
+            return []
+        return [
+            "QT is unsure, for the T wave has no clear end: correct a few rows of the waves.csv "
+            "that beatwarp measure writes, and give them to it as --marks."
+        ]
 
     def _figures(self) -> dict[str, Floats]:
         rise, fall = self._between(T_ONSET, T_PEAK), self._between(T_PEAK, T_END)
@@ -115,6 +160,8 @@ class Waves:
             "tpeak_tend_ms": fall,
             "t_asymmetry": rise / np.where(fall > 0, fall, np.nan),
             **dict(zip(FEATURES, self.t_features.T, strict=True)),
+            "pr_ms": self.pr_ms,
+            "qrs_ms": self.qrs_ms,
         }
 
     def _between(self, first: int, last: int) -> Floats:

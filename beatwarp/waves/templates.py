@@ -8,6 +8,7 @@ from beatwarp.waves.windows import CENTRE, LENGTH, TIMES_MS, Floats, Ints
 QRS = slice(CENTRE - 25, CENTRE + 26)
 SLOPE_STEPS = 6  # a shorter slope would mistake one notch of a QRS complex for the next
 REACH = 15  # steps by which a detector may misplace a beat: on its S wave, say
+AS_GOOD = 4.0  # times the usual unlikeness, which is twice the usual noise
 
 
 def emphasis(rr_ms: float) -> Floats:
@@ -59,11 +60,12 @@ def mean_shape(windows: Floats) -> Floats:
     return np.where(covered, shape - np.median(shape[covered]) if covered.any() else 0, np.nan)
 
 
-def average(windows: Floats, weights: Floats) -> Floats:
-    """The mean of the beats, taken again over the half that are most like it."""
-    windows = align(windows, mean_shape(windows))
-    likeness = similarity(windows, mean_shape(windows), weights)
+def typical(windows: Floats, weights: Floats) -> Ints:
+    """The half of the aligned beats that are most like their mean, and those about as good."""
     # A beat that is cut short can be alike in the little that it has.
     covered = (np.isfinite(windows) * weights).sum(1)
-    likeness -= covered < 0.8 * np.median(covered)
-    return mean_shape(windows[np.argsort(-likeness)[: (len(windows) + 1) // 2]])
+    is_short = covered < 0.8 * np.median(covered)
+    unlikeness = 1 - similarity(windows, mean_shape(windows), weights) + is_short
+    half = np.argsort(unlikeness)[: (len(windows) + 1) // 2]
+    unlikeness = 1 - similarity(windows, mean_shape(windows[half]), weights) + is_short
+    return np.union1d(half, np.flatnonzero(unlikeness < AS_GOOD * np.median(unlikeness[half])))

@@ -11,24 +11,26 @@ import numpy as np
 from sleepecg import detect_heartbeats
 
 from beatwarp.model.definitions import warping_path
-from beatwarp.recordings import Recording
 from beatwarp.waves.drift import Period
 from beatwarp.waves.fitting import Pattern
 from beatwarp.waves.grid import Freedom, Grid, lay_grid
 from beatwarp.waves.marking import from_user
-from beatwarp.waves.templates import average, best_shifts, emphasis
+from beatwarp.waves.templates import align, best_shifts, emphasis, mean_shape, typical
 from beatwarp.waves.warp import warp
-from beatwarp.waves.windows import CENTRE, QRS_ONSET, STEP_MS, T_END, Floats, Ints, cut_windows
+from beatwarp.waves.windows import CENTRE, LENGTH, QRS_ONSET, STEP_MS, T_END, Floats, Ints
 from benchmarks._waves import (
     STRETCHES_MS,
     TAUGHT,
     Marked,
     errors_ms,
     scored,
+    share,
     stretched,
+    untaught,
     within_records,
 )
-from tools.common import print_table
+from tools.tables import table
+from training.waves.examples import windows_of
 
 HEADER = ("Grid", "Beats", "QRS onset", "T end", "QT", "Stretch: bias", "Error", "ms a beat")
 
@@ -50,18 +52,16 @@ def prepare(lead: Marked) -> Trial:
     centres = np.where(apart.min(0) < 0.06 * lead.fs, found[apart.argmin(0)], lead.samples)
     samples = np.union1d(centres, found[apart.min(1) > 0.3 * lead.fs])
     chosen = np.searchsorted(samples, centres)
-
-    def cut(signal: Floats, at: Ints) -> Floats:
-        parts = cut_windows(Recording.from_array(signal, lead.fs), at, chosen)
-        return np.vstack([windows for _, windows in parts])
-
-    windows, by_ms = cut(lead.signal, samples), np.zeros(len(samples))
+    windows, by_ms = windows_of(lead.signal, lead.fs, samples, chosen), np.zeros(len(samples))
     by_ms[chosen] = np.resize(STRETCHES_MS, len(chosen))
     rr_ms = float(np.median(np.diff(samples)) * 1000 / lead.fs)
-    period = Period(average(windows[:32], emphasis(rr_ms)), rr_ms, chosen)
+    first = align(windows[:32], mean_shape(windows[:32]))
+    shape = mean_shape(first[typical(first, emphasis(rr_ms))])
+    period = Period(shape, rr_ms, chosen, lambda: np.empty((0, LENGTH)))
     given = CENTRE + (lead.marks - centres[:, None]) * 1000 / lead.fs / STEP_MS
     pattern = from_user([period], chosen[:TAUGHT], windows[:TAUGHT], given[:TAUGHT])[0]
-    longer = cut(*stretched(lead, samples, by_ms))
+    signal, samples = stretched(lead, samples, by_ms)
+    longer = windows_of(signal, lead.fs, samples, chosen)
     return Trial(lead, centres, pattern, windows, longer, by_ms[chosen])
 
 
@@ -92,11 +92,12 @@ def score(trials: Sequence[Trial], freedom: Freedom, dtw: bool = False) -> list[
             for windows in (trial.windows, trial.longer)
         )
         marks = trial.samples[:, None] + (plain - CENTRE * STEP_MS) * trial.lead.fs / 1000
-        errors.append(errors_ms(trial.lead, trial.samples, marks)[TAUGHT:])
+        errors.append(untaught(errors_ms(trial.lead, trial.samples, marks)))
         misses += list((longer - plain)[:, T_END] - (longer - plain)[:, QRS_ONSET] - trial.by_ms)
     each_ms = 500 * (time.process_time() - start) / len(misses)
     figures = np.nanmean(misses), np.nanmean(np.abs(misses)), each_ms
-    return [*within_records(errors), *(f"{figure:.2f}" for figure in figures)]
+    spreads = (within_records(errors, name) for name in ("QRS onset", "T end", "QT"))
+    return [share(errors, "QT"), *spreads, *(f"{figure:.2f}" for figure in figures)]
 
 
 def main() -> None:
@@ -107,7 +108,7 @@ def main() -> None:
         for value in getattr(ours, field.name) * np.array([0.5, 2]):
             other = replace(ours, **{field.name: value})
             rows.append([f"{field.name} = {value:g}", *score(trials, other)])
-    print_table(HEADER, rows)
+    print(table(HEADER, rows))
 
 
 if __name__ == "__main__":

@@ -78,9 +78,12 @@ def command(
 
     figures = {
         "Heart rate: {:.0f} a minute.": summary["heart_rate_bpm"],
+        "PR: {:.0f} ms.": summary["pr_ms"],
+        "QRS: {:.0f} ms.": summary["qrs_ms"],
         "QT: {:.0f} ms.": summary["qt_ms"],
         "QTc: {:.0f} ms (Fridericia).": summary["qtc_fridericia_ms"],
     }
     counts = "Beats: {beats:,}. Normal: {normal_beats:,}, with a QT: {measured_beats:,}."
     known = [text.format(value) for text, value in figures.items() if math.isfinite(value)]
-    say(" ".join([counts.format(**summary), *known]), f"Wrote {names} in {out}.")
+    say(" ".join([counts.format(**summary), *known]), *waves.request_for_marks())
+    say(f"Wrote {names} in {out}.")

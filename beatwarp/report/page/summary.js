@@ -162,6 +162,8 @@ function showIntervals() {
     ["pNN50", hrv.pnn50_percent, "%"],
     ["LF", hrv.lf_ms2, "ms²"],
     ["HF", hrv.hf_ms2, "ms²"],
+    ["PR", qt.pr_ms, "ms"],
+    ["QRS", qt.qrs_ms, "ms"],
     ["QT", qt.qt_ms, "ms"],
     ["QTcF", qt.qtc_fridericia_ms, "ms"],
   ];
@@ -173,7 +175,8 @@ function showIntervals() {
   }
   byId("intervals-basis").textContent =
     `Variability from ${counted(hrv.intervals, "normal interval")}.` +
-    (report.waves ? ` QT from ${qtBasis()}.` : "");
+    (report.waves ? ` QT from ${qtBasis()}.` : "") +
+    (report.waves?.request.length ? " It is unsure: see the QT section." : "");
 }
 
 function setUpSummary() {

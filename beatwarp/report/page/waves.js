@@ -9,10 +9,12 @@ function qtBasis() {
 }
 
 function setUpQtTrend() {
-  const { summary, templates } = report.waves;
+  const { summary, templates, request } = report.waves;
   byId("qt-figures").textContent =
     `QT ${whole(summary.qt_ms)} ± ${whole(summary.qt_sd_ms)} ms · QTc ${whole(summary.qtc_fridericia_ms)} ms ` +
-    `(Bazett ${whole(summary.qtc_bazett_ms)}) · measured on ${qtBasis()}`;
+    `(Bazett ${whole(summary.qtc_bazett_ms)}) · PR ${whole(summary.pr_ms)} ms · QRS ${whole(summary.qrs_ms)} ms · ` +
+    `measured on ${qtBasis()}`;
+  if (request.length) byId("qt-figures").append(". ", element("b", {}, ...request));
   const [qt, qtc] = [report.waves.qt_ms, report.waves.qtc_ms].map((values) =>
     values.map((value, beat) => (beats.noisy[beat] ? NaN : value)),
   );
@@ -36,7 +38,7 @@ function setUpQtTrend() {
 /** The chosen template with its marks, over the others of its family. */
 function drawTemplates(chosen) {
   const { templates, times_ms, shapes } = report.waves;
-  const { family, time_s, beats: served, source, marks_ms } = templates[chosen];
+  const { family, time_s, beats: served, source, marks_ms, confidence, is_unsure } = templates[chosen];
   const shape = (index) =>
     row(shapes, index, times_ms.length).map((value) => value / COUNTS_PER_MV);
   const kin = [...templates.keys()].filter((index) => templates[index].family === family);
@@ -63,7 +65,9 @@ function drawTemplates(chosen) {
   });
   byId("template-about").value =
     `In black, ${chosen + 1} of ${templates.length}: family ${family} from ${moment(time_s)}, ` +
-    `${counted(served, "beat")}, marks ${MARK_SOURCES[source]}.`;
+    `${counted(served, "beat")}, marks ${MARK_SOURCES[source]}.` +
+    (confidence === null ? "" : ` Confidence in its QT: ${whole(100 * confidence)}%.`) +
+    (is_unsure ? " Check its marks, and correct them with --marks." : "");
 }
 
 function setUpWaves() {

@@ -10,6 +10,7 @@ from scipy.signal import resample_poly
 
 from beatwarp.report import ecg as packed_ecg, write_report
 from tests.databases import run
+from tests.host.waves.drawn import with_two_humps
 from tests.recordings import FS, ecg, write_table
 from tools.browser import settle
 
@@ -97,6 +98,14 @@ def test_screen_and_measure_write_their_parts(visit, tmp_path):
     expect(page.locator("#qt-figures")).to_contain_text(f"QT {summary['qt_ms']:.0f} ±")
     page.press("#template", "End")
     expect(page.locator("#template-about")).to_contain_text(f"{summary['templates']} of")
+
+
+def test_an_unsure_qt_asks_for_marks(visit, tmp_path):
+    page = visit(report_of(with_two_humps(30)[0], tmp_path, fs=250))
+    expect(page.locator("#intervals-basis")).to_contain_text("unsure")
+    expect(page.locator("#qt-figures")).to_contain_text("--marks")
+    page.press("#template", "End")
+    expect(page.locator("#template-about")).to_contain_text(re.compile(r"QT: \d+%. Check"))
 
 
 def test_a_failure_to_measure_loses_no_results(visit, tmp_path, monkeypatch, capsys):

@@ -32,3 +32,10 @@ def ecg(beats, fs=250, noise=0.004, **changes):
 
 def measured(signal, fs=250, marks=None):
     return measure(analyse_recording(Recording.from_array(signal, fs)), marks)
+
+
+def with_two_humps(beats):
+    """The second hump may be part of the T wave, or a U wave."""
+    first, peaks = ecg(beats, t_height=0.3, longer_ms=-40)
+    second, _ = ecg(beats, t_height=0.3, longer_ms=130)
+    return (first + second) / 2, peaks

@@ -30,6 +30,8 @@ def test_the_summary_follows_its_definitions():
     assert summary["sdnn_ms"] == pytest.approx(1000 * rr_s.std(), abs=1)
     assert summary["qtc_bazett_ms"] == pytest.approx(summary["qt_ms"] / 0.9**0.5, abs=1)
     assert summary["qtc_fridericia_ms"] == pytest.approx(summary["qt_ms"] / 0.9 ** (1 / 3), abs=1)
+    assert summary["pr_ms"] == pytest.approx(160, abs=15)
+    assert summary["qrs_ms"] == pytest.approx(84, abs=15)
     assert summary["tpeak_tend_ms"] == pytest.approx(100, abs=15)
     assert summary["t_asymmetry"] == pytest.approx(1, abs=0.35)
     assert summary["t_area"] == pytest.approx(0.3 * 200 * 0.556, rel=0.1)
@@ -79,7 +81,8 @@ def test_absent_waves_and_gaps_stay_empty():
 def test_marks_of_a_real_arrhythmia_are_in_order():
     analysis = analyse_recording(open_recording(None))
     waves = measure(analysis)
-    row = np.insert(waves.marks, QRS_END, waves.sample, 1).ravel()
+    # A detection that was no beat, such as a tall T wave, may lie between the marks.
+    row = np.insert(waves.marks, QRS_END, waves.sample, 1)[analysis.is_beat].ravel()
     assert (np.diff(row[np.isfinite(row)]) >= 0).all()
     for label in "NV":
         assert np.isfinite(waves.qt_ms[analysis.beats.label == label]).mean() > 0.7
@@ -90,9 +93,8 @@ def test_held_out_strips_agree_with_their_experts(data):
     for lead in scored("ludb", "held out"):
         waves = measured(lead.signal, lead.fs)
         errors.append(errors_ms(lead, waves.sample, waves.marks))
-    onset, t_end, _ = np.nanmedian(np.abs(np.vstack(errors)), 0)
-    assert onset < 8
-    assert t_end < 12
+    for name, most_ms in {"P onset": 10, "QRS onset": 8, "QRS end": 10, "T end": 12}.items():
+        assert np.nanmedian(np.abs(np.concatenate([x[name] for x in errors]))) < most_ms
 
 
 @pytest.mark.slow
