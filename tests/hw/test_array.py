@@ -8,7 +8,7 @@ from beatwarp.model.band import band
 from beatwarp.model.contract.config import Config
 from beatwarp.model.entropy import entropy
 from beatwarp.sim.bench import run_bench
-from tests.beats import mixed_beats
+from tests.beats import mixed_beats, real_beats
 from tools.verification.cases import CONFIGS
 
 CASES = CONFIGS | {
@@ -50,3 +50,15 @@ def test_array_equals_model_in_distances_and_cycles(name):
     run_bench(
         DtwArray(config), "array", config=config, templates=templates, scans=scans, covers=covers
     )
+
+
+def test_each_watched_slots_pass_comes_first():
+    """Beyond the first pass it is the last slot in use, or now and then the first unused one."""
+    config = CONFIGS["default"]
+    templates, radii = real_beats(config, config.slots), np.zeros(config.beat_samples, np.int16)
+    scans = [
+        (templates[slot], radii, max(slot + (slot % 7 != 0), config.lanes + 1), 26, slot)
+        for slot in range(config.slots)
+    ]
+    case = {"templates": templates, "scans": scans, "covers": ["watched pass first"]}
+    run_bench(DtwArray(config), "array", config=config, stall=0, **case)

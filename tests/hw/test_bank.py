@@ -1,11 +1,25 @@
 # amaranth: UnusedElaboratable=no
+from copy import deepcopy
+from itertools import product
+
 import numpy as np
 import pytest
 
 from beatwarp.hw.bank import Bank
+from beatwarp.model import bank as model
 from beatwarp.model.chip import Chip
-from beatwarp.model.contract.bank import BANK_REGISTERS, FAMILY_ADDRESS, FIELDS, USE, Field
+from beatwarp.model.contract.bank import (
+    BANK_REGISTERS,
+    FAMILY_ADDRESS,
+    FIELDS,
+    FOUND_MARGIN,
+    JOIN_MARGIN,
+    TRIAL_BEATS,
+    USE,
+    Field,
+)
 from beatwarp.model.contract.config import Config
+from beatwarp.model.contract.label import FEATURES
 from beatwarp.model.contract.messages import Label
 from beatwarp.model.contract.settings import CORE_REGISTERS, Settings
 from beatwarp.model.contract.timing import LONGEST_RR, WAIT_SAMPLES
@@ -78,8 +92,9 @@ def test_a_full_bank_evicts_and_answers_in_time():
 
 def test_noise_puts_families_on_trial():
     config = CONFIGS["small"]
-    steps = real_steps(config, 0, 40)
-    for _, detection, beat, *_ in steps[:3] + steps[12:32]:
+    # The noise lasts until a second family has had its trial.
+    steps = real_steps(config, 0, 26 + TRIAL_BEATS)
+    for _, detection, beat, *_ in steps[:3] + steps[12:-8]:
         detection["noise"] = 255
         beat[0] = np.random.default_rng(detection["sample"]).permutation(beat[0])
     script = [
@@ -88,6 +103,40 @@ def test_noise_puts_families_on_trial():
         *read_back(config, range(config.slots), FIELDS),
     ]
     run(config, script, covers=["label Q", "stray beat"])
+
+
+def excess_of(bank, step):
+    """How far the beat's distance is beyond the usual one, as a logarithm."""
+    bank = deepcopy(bank)
+    bank.process(*step[1:-1])
+    features = dict(zip(FEATURES, bank.evidence[0, -len(FEATURES) :].tolist(), strict=True))
+    return features["nearest_distance"] - features["usual_distance"]
+
+
+def test_a_quiet_beat_joins_is_tried_or_founds_just_either_side_of_each_margin():
+    config, rng = CONFIGS["small"], np.random.default_rng(0)
+    ((_, detection, shape, *rest),) = real_steps(config, 0, 1)
+    detection["noise"] = 0
+    spreads = np.linspace(1, 3.2, 200)
+    shapes = [shape + np.rint(rng.normal(0, x, shape.shape)).astype(np.int16) for x in spreads]
+    normal, *others = (["beat", detection, x.clip(-32, 31), *rest] for x in (shape, *shapes))
+    bank, script = model.Bank(config, Settings()), []
+
+    def add(*steps):
+        script.extend(steps)
+        for kind, *arguments in steps:
+            if kind == "beat":
+                bank.process(*arguments[:-1])
+            else:
+                bank.write(*arguments)
+
+    add(write("family_threshold", 0))
+    for margin, side in product((FOUND_MARGIN, JOIN_MARGIN), (1, -1)):
+        add(normal, normal)
+        add(next(x for x in others if 0 < side * (excess_of(bank, x) - margin - 0.5) < 100))
+        script += read_back(config, range(2), FIELDS)[FAMILY_ADDRESS:]
+        add(write("used", 1))
+    run(config, script)
 
 
 def test_swapped_electrodes_take_the_dominant_familys_credit():

@@ -8,7 +8,7 @@ from beatwarp.model.chip import Chip
 from beatwarp.model.contract.config import CLOCK_HZ, GAP, SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.frames import BAUD, Kind
 from beatwarp.model.contract.messages import EVENT
-from beatwarp.model.contract.oscillator import SLOW_HZ, TOLERANCE
+from beatwarp.model.contract.oscillator import LINGER_TICKS, SLOW_HZ, TOLERANCE, WAKE_ZEROS
 from beatwarp.model.contract.registers import Control
 from beatwarp.model.contract.settings import Settings
 from beatwarp.model.framing import encode
@@ -107,6 +107,18 @@ def test_the_uart_follows_the_oscillator_as_it_drifts(rate):
         device.write(enumerate(words))
         assert device.read(0, len(words)) == words
     assert not any(device.faults.values()) and chip.counts.violations == 0
+
+
+def test_the_oscillator_lingers_for_the_promised_time_after_the_hosts_last_byte():
+    chip, running = stand_in(), []
+    sleep(chip, 0.021)
+    chip.write(b"")  # only the zeros that wake it
+    sleep(chip, 10 * WAKE_ZEROS / BAUD)
+    for _ in range(2 * LINGER_TICKS):
+        running.append(chip.counts.oscillator_running_cycles)
+        sleep(chip, 1 / SLOW_HZ)
+    first_tick_at_rest = np.diff(running).tolist().index(0)
+    assert LINGER_TICKS <= first_tick_at_rest <= LINGER_TICKS + 3
 
 
 @each_link

@@ -169,6 +169,18 @@ def test_bytes_that_come_while_a_reply_is_worked_out_are_counted():
     assert 0 < device.faults["overruns"] <= 21 and device.faults["bad_frames"] == 1
 
 
+def test_a_line_that_stays_low_for_longer_than_a_byte_wakes_nothing():
+    """Only an edge starts a byte. Zeros from a slow host make such a line."""
+    awake_cycles = []
+    for data in (b"", bytes(20)):
+        chip = stand_in(rate=0.6)
+        chip.read(0.005)
+        chip.write(data)
+        chip.read(0.005)
+        awake_cycles.append(chip.counts.awake_cycles)
+    assert awake_cycles[0] == awake_cycles[1]
+
+
 def test_a_rate_that_the_clock_cannot_serve_is_refused():
     with pytest.raises(ValueError, match="cannot serve 1,000,000 baud"):
         Uart(CLOCK_HZ, 1_000_000)
