@@ -130,7 +130,7 @@ def test_a_quiet_beat_joins_is_tried_or_founds_just_either_side_of_each_margin()
             else:
                 bank.write(*arguments)
 
-    add(write("family_threshold", 0))
+    add(write("family_threshold", 0), *[normal] * 6)  # until the first beat's novelty has faded
     for margin, side in product((FOUND_MARGIN, JOIN_MARGIN), (1, -1)):
         add(normal, normal)
         add(next(x for x in others if 0 < side * (excess_of(bank, x) - margin - 0.5) < 100))

@@ -70,7 +70,8 @@ def test_each_register_changes_what_the_whole_chip_does(register):
 
 def test_the_dominant_familys_pass_comes_first():
     """It is the likeliest winner, so the other passes can then be abandoned early."""
-    config, settings, words = Config(), Settings(), demo_words()[:2500]
+    config, settings = Config(), Settings()
+    words, later = demo_words()[:2500], demo_words()[6000:10_000]
     learner = Chip(config, settings)
     learner.process(words)
     normal = StoredBank.from_chip(learner.read, learner.write, config).families[0]
@@ -85,4 +86,6 @@ def test_the_dominant_familys_pass_comes_first():
                 model.write(*write)
             assert chip.process(words).tolist() == model.process(words).tolist()
             cycles[dominant] = chip.counts.scan_cycles
+            # Whether these ectopic beats found families hangs on the dominant one's distances.
+            assert chip.process(later).tolist() == model.process(later).tolist()
     assert cycles[last] < 0.9 * cycles[0]
