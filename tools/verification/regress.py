@@ -104,13 +104,13 @@ def write_junit(results: dict[str, Result], out: Path) -> None:
 def summary(groups: dict[str, list[str]], results: dict[str, Result]) -> str:
     rows = []
     for name, signals in (groups | {"all": list(results)}).items():
-        _, beats, others, latencies, seconds, mismatches = zip(
+        _, beats, others, latencies, _, mismatches = zip(
             *map(results.__getitem__, signals), strict=True
         )
         figures = sum(beats), sum(others), sum(map(bool, mismatches)), max(latencies)
-        rows.append([name, *(f"{x:,}" for x in figures), f"{sum(seconds) / 60:.0f}"])
+        rows.append([name, *(f"{x:,}" for x in figures)])
     header = ["Signals", "Beats", "Prompt labels and surveys", "Signals that differ"]
-    return table([*header, "Worst latency, cycles", "Processor minutes"], rows)
+    return table([*header, "Worst latency, cycles"], rows)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
