@@ -90,4 +90,5 @@ def measure(hours: int) -> tuple[object, ...]:
 
 def long_recordings() -> str:
     header = "Hours", "Beats", "`beatwarp run`", "NeuroKit2", "The report", "Opening it"
+    measure(HOURS[0])  # fills the caches of compiled code
     return table(header, map(measure, HOURS))

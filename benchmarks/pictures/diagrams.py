@@ -91,7 +91,7 @@ def circuit() -> Figure:
     names = {part: f"{part}\n{PARTS[part][0].partition(',')[0]}" for part in places}
     lines: dict[tuple[str, str], list[str]] = {("BT1", "U5"): ["VBAT"], ("U5", "U1"): ["VCORE"]}
     for net, ends in NETS.items():
-        chips = [part for part, _ in ends if part in places]
+        chips = sorted(part for part, _ in ends if part in places)
         if net not in SUPPLIES and len(chips) == 2:
             lines.setdefault((chips[0], chips[1]), []).append(net)
     arrows = [(names[a], names[b], "\n".join(nets)) for (a, b), nets in lines.items()]
