@@ -6,11 +6,13 @@ import pytest
 from vcd.reader import TokenKind, tokenize
 
 from beatwarp.analysis.backends import stream
-from beatwarp.hw import band
+from beatwarp.hw import normaliser
 from beatwarp.model import chip
 from beatwarp.model.contract.config import CLOCK_HZ, SAMPLE_RATE_HZ, Config
 from beatwarp.model.contract.settings import Settings
-from beatwarp.model.contract.tables import sigmoid_table
+from beatwarp.model.contract.tables import gain_limit
+from beatwarp.sim.chip import SimulatedChip
+from beatwarp.sim.chip.probed import ProbedChip
 from tests.beats import demo_words
 from tools.verification import regress, signals
 from tools.verification.diagnosis import diagnose
@@ -95,5 +97,8 @@ def test_a_difference_is_traced_to_its_word(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_a_fault_in_the_gateware_is_found(record, tmp_path, monkeypatch):
-    monkeypatch.setattr(band, "sigmoid_table", lambda: sigmoid_table() // 2)
-    assert "The first stage that differs is the band" in failure(record, tmp_path)
+    monkeypatch.setattr(normaliser, "gain_limit", lambda config: gain_limit(config) * 9 // 10)
+    # A process compiles each chip once, and other tests must not share this one.
+    for kind in (SimulatedChip, ProbedChip):
+        monkeypatch.setattr(kind, "_compile", staticmethod(kind._compile.__wrapped__))
+    assert "The first stage that differs is the normaliser" in failure(record, tmp_path)
