@@ -117,7 +117,7 @@ def test_a_quiet_beat_joins_is_tried_or_founds_just_either_side_of_each_margin()
     config, rng = CONFIGS["small"], np.random.default_rng(0)
     ((_, detection, shape, *rest),) = real_steps(config, 0, 1)
     detection["noise"] = 0
-    spreads = np.linspace(1, 3.2, 200)
+    spreads = np.geomspace(0.3, 3.2, 500)
     shapes = [shape + np.rint(rng.normal(0, x, shape.shape)).astype(np.int16) for x in spreads]
     normal, *others = (["beat", detection, x.clip(-32, 31), *rest] for x in (shape, *shapes))
     bank, script = model.Bank(config, Settings()), []
