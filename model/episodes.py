@@ -11,7 +11,7 @@ from beatwarp.model.contract import rhythm as c
 from beatwarp.model.contract.messages import Label
 from beatwarp.model.contract.rhythm import Rhythm
 from beatwarp.model.contract.survey import FRAME_SAMPLES
-from beatwarp.model.fibrillation import af_features, odds, vf_features
+from beatwarp.model.fibrillation import af_features, odds, vf_odds
 from beatwarp.model.rhythm import Episode, RhythmMonitor
 from beatwarp.model.silence import Frame, Silence
 
@@ -64,10 +64,10 @@ class EpisodeFinder:
         self._af = Belief(Rhythm.AF, (c.AF_DOUBT, c.AF_BEGIN, c.AF_SURE), self.found)
         self.vf = Belief(Rhythm.VF, (c.VF_DOUBT, c.VF_BEGIN, c.VF_SURE), self.found)
 
-    def frame(self, frame: Frame, vf_odds: int) -> None:
+    def frame(self, frame: Frame, frame_odds: int) -> None:
         was_vf = self.vf.is_open
         end = max(frame.sample - c.VF_LAG, 0)
-        self.vf.step(vf_odds, max(end - FRAME_SAMPLES, 0), end, 0)
+        self.vf.step(frame_odds, max(end - FRAME_SAMPLES, 0), end, 0)
         if self.vf.is_open and not was_vf:
             self._silence.close(self.vf.start)
             self._end_beats(self.vf.start)
@@ -114,9 +114,8 @@ def follow(
     """Gives the finder each beat and survey in turn. Yields the time after each survey."""
     events, atrial, surveys = evidence
     af_odds = odds(af_features(events, atrial), "af", network)
-    vf_odds = odds(vf_features(surveys), "vf", network)
     beats = _rows(events["sample"], events["label"], events["after_gap"], af_odds)
-    frames = _rows(*(surveys[name] for name in Frame._fields), vf_odds)
+    frames = _rows(*(surveys[name] for name in Frame._fields), vf_odds(surveys, network))
     beat = next(beats, None)
     for *measures, frame_odds in frames:
         frame = Frame._make(measures)

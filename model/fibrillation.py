@@ -35,6 +35,16 @@ def odds(
     return sums.clip(-c.ODDS_LIMIT, c.ODDS_LIMIT)
 
 
+def vf_odds(surveys: NDArray[np.void], network: weights.Weights | None = None) -> NDArray[np.int64]:
+    """Frames near a gap add nothing to a belief in VF.
+
+    In the records that taught the network, most gaps lie in VF. On a chest, a gap is a loose lead.
+    """
+    judged = odds(vf_features(surveys), "vf", network)
+    is_near_gap = _latest(surveys["gap"], c.VF_RECENT_FRAMES) > 0
+    return np.where(is_near_gap, judged.clip(max=c.VF_DOUBT), judged)
+
+
 def vf_features(surveys: NDArray[np.void]) -> Features:
     """The sum, the least and the most of each measure, and the number of gaps."""
     slope = surveys["slope"]

@@ -110,5 +110,8 @@ int32_t vf_odds(vf_history *history, const bw_survey *frame)
     history->frames[0] = *frame;
     sum_up_frames(history->frames, BW_VF_FRAMES, features);
     sum_up_frames(history->frames, BW_VF_RECENT_FRAMES, features + VF_FEATURES);
-    return network(features, 2 * VF_FEATURES, vf_hidden, vf_output, vf_biases);
+    const int32_t odds = network(features, 2 * VF_FEATURES, vf_hidden, vf_output, vf_biases);
+    /* The last feature counts the recent gaps. Frames near one add nothing to a belief in VF. */
+    const bool is_near_gap = features[2 * VF_FEATURES - 1] > 0;
+    return is_near_gap && odds > BW_VF_DOUBT ? BW_VF_DOUBT : odds;
 }

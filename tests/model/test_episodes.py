@@ -68,6 +68,27 @@ def test_the_demos_overloaded_amplifier_is_no_pause():
     assert Rhythm.NO_SIGNAL in kinds and not kinds & {Rhythm.PAUSE, Rhythm.VF}
 
 
+@pytest.mark.parametrize("fault", ["off", "at the rail, then off", "loose"])
+def test_a_lead_that_comes_off_is_no_vf(fault):
+    random, off = np.random.default_rng(0), LOST["gap"]
+    for cut in range(15 * FS, 80 * FS, 1000):
+        before, after = np.split(demo_words()[cut - 15 * FS : cut + len(off)], [15 * FS])
+        loses_contact = np.repeat(random.random(len(off) // 36) < 0.05, 36)
+        faulty = {
+            "off": off,
+            "at the rail, then off": np.append(LOST["rail"][: random.integers(FS)], off),
+            "loose": np.where(loses_contact, np.nan, after / COUNTS_PER_MV),
+        }[fault]
+        assert Rhythm.VF not in [kind for kind, *_ in found(before / COUNTS_PER_MV, faulty)]
+
+
+def test_a_short_gap_does_not_end_flutter():
+    episodes = found(BEATING, FLUTTER, LOST["gap"][:20], FLUTTER, RESTING)
+    assert [x for x in episodes if x[0] == Rhythm.VF] == [
+        about(Rhythm.VF, ONSET_S, ONSET_S + 24, within=4)
+    ]
+
+
 def test_flutter_is_found_within_ten_seconds_and_a_pause_may_follow():
     parts = BEATING, FLUTTER, FLUTTER, RESTING
     assert [x for x in found(*parts) if x[0] in (Rhythm.VF, Rhythm.PAUSE, Rhythm.NO_SIGNAL)] == [
