@@ -3,9 +3,12 @@
 import ast
 import re
 from collections.abc import Iterator
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any
 
 import typer
+from sphinx.pycode import ModuleAnalyzer
 
 from beatwarp.cli import _application
 from tools.common import ROOT
@@ -58,10 +61,27 @@ def python() -> Iterator[str]:
     """A name that two modules offer is described under the first."""
     seen: set[str] = set()
     for module, names in sorted(offered()):
-        if members := ", ".join(name for name in names if name not in seen):
-            yield f"## `{module}`"
-            yield f"```{{eval-rst}}\n.. automodule:: {module}\n   :members: {members}\n```"
+        new = [name for name in names if name not in seen]
         seen.update(names)
+        if not new:
+            continue
+        constants = [name for name in new if name.isupper()]
+        lines = [f".. automodule:: {module}"]
+        if members := ", ".join(name for name in new if name not in constants):
+            lines.append(f"   :members: {members}")
+        for name in constants:
+            lines += ["", f".. py:data:: {name}", "", f"   {_docstring(module, name)}"]
+        yield f"## `{module}`"
+        yield "\n".join(["```{eval-rst}", *lines, "```"])
+
+
+def _docstring(package: str, constant: str) -> str:
+    """autodoc skips a constant that a package imports, so this looks where it is assigned."""
+    folder = import_module(package).__path__
+    for module in (package, *(x.name for x in iter_modules(folder, f"{package}."))):
+        if lines := ModuleAnalyzer.for_module(module).find_attr_docs().get(("", constant)):
+            return " ".join(lines)
+    raise LookupError(f"{package}.{constant} is offered, and needs a docstring.")
 
 
 def _fill(application: Any, page: str, source: list[str]) -> None:

@@ -25,6 +25,8 @@ LENGTH = 320
 TIMES_MS: Floats = np.arange(-CENTRE, LENGTH - CENTRE, dtype=np.float64) * STEP_MS
 
 MARKS = ("p_onset", "p_peak", "p_end", "qrs_onset", "qrs_end", "t_onset", "t_peak", "t_end")
+"""The names of a beat's wave marks, in order of time."""
+
 P_ONSET, P_PEAK, P_END, QRS_ONSET, QRS_END, T_ONSET, T_PEAK, T_END = range(len(MARKS))
 
 HIGH_PASS_HZ = 0.4  # forwards and backwards, it keeps 98% of the fundamental at 40 beats a minute

@@ -64,3 +64,4 @@ PROOFS = {
         "yices",
     ),
 }
+"""Every proof, by its name."""
